@@ -1,0 +1,42 @@
+import { fieldOf, type Value } from './value.js';
+
+/** A chain of field names. The scanner notes where its value lies in each record, under the number `slot`. */
+export interface Path {
+  readonly names: readonly string[];
+  readonly slot: number;
+}
+
+/** Beyond this many, noting spans costs more than it saves. Later paths work by parsing. */
+const MAX_SLOTS = 64;
+export const NO_SLOT = 0x3fffffff;
+
+/** Every path that one run reads. A path's slot is higher than its parent's. */
+export class PathSet {
+  readonly noted: Path[] = [];
+  private readonly known = new Map<string, Path>();
+
+  /** The path of these names (at least one), which the scanner will note from now on. */
+  add(names: readonly string[]): Path {
+    const id = JSON.stringify(names);
+    const known = this.known.get(id);
+    if (known !== undefined) return known;
+    if (names.length > 1) this.add(names.slice(0, -1));
+    const notable = this.noted.length < MAX_SLOTS && names.every((name) => name.isWellFormed());
+    const path = { names, slot: notable ? this.noted.length : NO_SLOT };
+    if (notable) this.noted.push(path);
+    this.known.set(id, path);
+    return path;
+  }
+}
+
+/** A path that no scanner notes, for names that come from data. */
+export function unnotedPath(names: readonly string[]): Path {
+  return { names, slot: NO_SLOT };
+}
+
+/** Follows `names` from position `from`. Undefined where the way ends early. */
+export function follow(value: Value, names: readonly string[], from = 0): Value | undefined {
+  let found: Value | undefined = value;
+  for (let i = from; i < names.length && found !== undefined; i++) found = fieldOf(found, names[i]);
+  return found;
+}
