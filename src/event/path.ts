@@ -14,6 +14,7 @@ export const NO_SLOT = 0x3fffffff;
 export class PathSet {
   readonly noted: Path[] = [];
   private readonly known = new Map<string, Path>();
+  private sealed = false;
 
   /** The path of these names (at least one), which the scanner will note from now on. */
   add(names: readonly string[]): Path {
@@ -21,11 +22,24 @@ export class PathSet {
     const known = this.known.get(id);
     if (known !== undefined) return known;
     if (names.length > 1) this.add(names.slice(0, -1));
-    const notable = this.noted.length < MAX_SLOTS && names.every((name) => name.isWellFormed());
+    const notable = !this.sealed && this.noted.length < MAX_SLOTS && names.every((name) => name.isWellFormed());
     const path = { names, slot: notable ? this.noted.length : NO_SLOT };
     if (notable) this.noted.push(path);
     this.known.set(id, path);
     return path;
+  }
+
+  /** Stops giving out slots. Threads exchange spans by slot, so all must agree on them before the first record. */
+  seal(): this {
+    this.sealed = true;
+    return this;
+  }
+
+  /** The sealed twin of another thread's set. */
+  static of(noted: readonly Path[]): PathSet {
+    const set = new PathSet();
+    for (const path of noted) set.add(path.names);
+    return set.seal();
   }
 }
 

@@ -1,0 +1,117 @@
+/** Bytes with a view on them, so that short runs can be read and copied a word at a time. */
+export class Block {
+  readonly bytes: Buffer;
+  readonly view: DataView;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  static of(text: string): Block {
+    return new Block(Buffer.from(text));
+  }
+
+  text(start: number, end: number): string {
+    return this.bytes.toString(undefined, start, end);
+  }
+}
+
+// Below these lengths a loop beats the call into native code.
+const SHORT_COPY = 96;
+const SHORT_TEXT = 32;
+
+/** A growing buffer that events write themselves into. */
+export class ByteWriter {
+  length = 0;
+  private bytes: Buffer;
+  private view: DataView;
+
+  constructor(private readonly capacity = 1024) {
+    this.allocate(capacity);
+  }
+
+  byte(code: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = code;
+  }
+
+  text(text: string): void {
+    this.reserve(text.length > 1 << 20 ? Buffer.byteLength(text) : text.length * 3);
+    if (text.length > SHORT_TEXT || !this.ascii(text)) this.length += this.bytes.write(text, this.length);
+  }
+
+  copy(source: Block, start: number, end: number): void {
+    const count = end - start;
+    this.reserve(count);
+    let to = this.length;
+    this.length = to + count;
+    if (count > SHORT_COPY) {
+      this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, count), to);
+    } else if (count >= 4) {
+      const { view } = this;
+      const from = source.view;
+      for (let at = start; at < end - 4; at += 4, to += 4) view.setInt32(to, from.getInt32(at, true), true);
+      view.setInt32(this.length - 4, from.getInt32(end - 4, true), true);
+    } else {
+      for (let at = start; at < end; at++) this.bytes[to++] = source.bytes[at];
+    }
+  }
+
+  block(source: Block): void {
+    this.copy(source, 0, source.bytes.length);
+  }
+
+  /** Takes back the `}` of the object just written, ready for one more member. */
+  reopenObject(): void {
+    if (this.bytes[this.length - 2] === 0x7b) this.length--;
+    else this.bytes[this.length - 1] = 0x2c;
+  }
+
+  /** Removes what was written since `mark` and returns it as text. */
+  takeText(mark: number): string {
+    const text = this.bytes.toString(undefined, mark, this.length);
+    this.length = mark;
+    return text;
+  }
+
+  /** What was written, valid until the next write. */
+  peek(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  /** Hands over what was written and starts afresh. */
+  take(): Buffer {
+    const written = this.peek();
+    this.length = 0;
+    if (written.length < this.capacity / 8) return Buffer.from(written);
+    this.allocate(this.capacity);
+    return written;
+  }
+
+  private ascii(text: string): boolean {
+    const { bytes, length } = this;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code > 0x7f) return false;
+      bytes[length + i] = code;
+    }
+    this.length += text.length;
+    return true;
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  private grow(count: number): void {
+    const written = this.peek();
+    this.allocate(Math.max(this.bytes.length * 2, this.length + count));
+    this.bytes.set(written);
+  }
+
+  private allocate(size: number): void {
+    this.bytes = Buffer.allocUnsafeSlow(size);
+    this.view = new DataView(this.bytes.buffer);
+  }
+}

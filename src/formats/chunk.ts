@@ -1,0 +1,37 @@
+import { readSync } from 'node:fs';
+import { RunError } from '../event/errors.js';
+import type { Format } from './format.js';
+
+/** The file, object or stream that chunks come from. The engine counts its lines as it consumes them. */
+export interface Origin {
+  readonly name: string;
+  linesBefore: number;
+}
+
+/** Bytes that are still in an open file, so that the thread which decodes them also reads them. */
+export interface FileRange {
+  readonly fd: number;
+  /** Absolute; absent for standard input. */
+  readonly path?: string;
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Whole records of UTF-8 text, not yet decoded. Any thread can decode it, knowing nothing of the chunks before. */
+export interface Chunk {
+  readonly format: Format;
+  readonly origin: Origin;
+  readonly content: Uint8Array | FileRange;
+}
+
+/** Reads a chunk's content. What it returns is never written to again, since events are views of it. */
+export function bytesOf(content: Chunk['content']): Uint8Array {
+  if (content instanceof Uint8Array) return content;
+  const bytes = Buffer.allocUnsafeSlow(content.length);
+  for (let filled = 0; filled < bytes.length; ) {
+    const count = readSync(content.fd, bytes, filled, bytes.length - filled, content.start + filled);
+    if (count === 0) throw new RunError(`${content.path ?? 'the input file'} shrank while it was being read`);
+    filled += count;
+  }
+  return bytes;
+}

@@ -1,0 +1,40 @@
+import type { Block } from '../event/byte-writer.js';
+import type { Event } from '../event/event.js';
+
+/** Why a record gave no event. */
+export interface Fault {
+  readonly error: string;
+  readonly raw: string;
+}
+
+/** The records of one chunk. Events are made on demand, and most stay views of the chunk's bytes. */
+export interface Batch {
+  readonly size: number;
+  /** How many line ends the chunk holds. */
+  readonly lines: number;
+  /** Undefined for a record that is skipped or has a `fault`. */
+  event(row: number): Event | undefined;
+  fault(row: number): Fault | undefined;
+  /** The record's first line, counted from 0 within the chunk. */
+  line(row: number): number;
+  /** The record as it stands in the input. */
+  raw(row: number): string;
+}
+
+/**
+ * Reads chunks of one format. The work is in `scan`, whose table is plain numbers, so one thread can scan a chunk
+ * and another open it.
+ */
+export interface Codec {
+  scan(bytes: Uint8Array): Int32Array;
+  open(block: Block, table: Int32Array): Batch;
+}
+
+export interface Limits {
+  readonly maxRecordBytes: number;
+  readonly maxDepth: number;
+}
+
+export const DEFAULT_LIMITS: Limits = { maxRecordBytes: 128 * 1024 * 1024, maxDepth: 1000 };
+
+export const NOT_UTF8_ERROR = 'not valid UTF-8; name the encoding, as in `--encoding windows-1252`';

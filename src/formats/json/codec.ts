@@ -1,0 +1,77 @@
+import type { Block } from '../../event/byte-writer.js';
+import { messageOf } from '../../event/errors.js';
+import type { Event } from '../../event/event.js';
+import type { Path } from '../../event/path.js';
+import { type Batch, type Codec, type Fault, NOT_UTF8_ERROR } from '../codec.js';
+import { ScannedEvent } from './scanned-event.js';
+import { JsonScanner } from './scanner.js';
+import { cellsPerRow, END, FLAGS, LINE, MALFORMED, NOT_UTF8, START, TABLE_HEAD, TOO_DEEP, UNNOTED } from './table.js';
+
+export function jsonCodec(paths: readonly Path[], maxDepth: number): Codec {
+  const scanner = new JsonScanner(paths, maxDepth);
+  return {
+    scan: (bytes) => scanner.scan(bytes),
+    open: (block, table) => new JsonBatch(block, table, paths.length, maxDepth),
+  };
+}
+
+class JsonBatch implements Batch {
+  readonly size: number;
+  readonly lines: number;
+  private readonly rowCells: number;
+
+  constructor(
+    private readonly block: Block,
+    private readonly table: Int32Array,
+    private readonly slots: number,
+    private readonly maxDepth: number,
+  ) {
+    this.rowCells = cellsPerRow(slots);
+    this.size = (table.length - TABLE_HEAD) / this.rowCells;
+    this.lines = table[0];
+  }
+
+  event(row: number): Event | undefined {
+    const first = TABLE_HEAD + row * this.rowCells;
+    const flags = this.table[first + FLAGS];
+    if (flags & MALFORMED) return undefined;
+    return new ScannedEvent(this.block, this.table, first, flags & UNNOTED ? 0 : this.slots, flags);
+  }
+
+  fault(row: number): Fault {
+    const flags = this.cell(row, FLAGS);
+    const raw = this.raw(row);
+    if (flags & NOT_UTF8) return { error: NOT_UTF8_ERROR, raw };
+    if (flags & TOO_DEEP) return { error: `nested more than ${this.maxDepth} deep; --max-depth raises the limit`, raw };
+    return { error: `not valid JSON: ${syntaxProblem(raw)}`, raw };
+  }
+
+  line(row: number): number {
+    return this.cell(row, LINE);
+  }
+
+  raw(row: number): string {
+    const text = this.block.text(this.cell(row, START), this.cell(row, END));
+    return text.endsWith('\r') ? text.slice(0, -1) : text;
+  }
+
+  private cell(row: number, column: number): number {
+    return this.table[TABLE_HEAD + row * this.rowCells + column];
+  }
+}
+
+/** The scanner only says no. `JSON.parse` says why, in words that differ between Node versions, so we keep the facts. */
+function syntaxProblem(raw: string): string {
+  if (!/^[[{"]/.test(raw)) return 'this is plain text (the `line` source reads that)';
+  try {
+    JSON.parse(raw);
+    return 'unexpected text after the value';
+  } catch (error) {
+    const message = messageOf(error);
+    const position = /at position (\d+)/.exec(message)?.[1];
+    if (message.includes('end of JSON') || Number(position) >= raw.length) return 'the record is cut off';
+    if (position !== undefined)
+      return `unexpected ${JSON.stringify(raw[Number(position)])} at character ${Number(position) + 1}`;
+    return `unexpected ${JSON.stringify(/token '(.)'/su.exec(message)?.[1] ?? 'text')}`;
+  }
+}
