@@ -1,0 +1,68 @@
+import type { Event } from '../event/event.js';
+import type { Path, PathSet } from '../event/path.js';
+import type { Value } from '../event/value.js';
+import { type FunctionSources, findFunction } from './functions/lookup.js';
+import { Generator } from './generate.js';
+import { Program } from './program.js';
+import { ExpressionSyntaxError } from './syntax/error.js';
+import { parse } from './syntax/parse.js';
+import { namesIn } from './syntax/tree.js';
+
+export { defineFunction, type ExpressionFunction } from './functions/define.js';
+export { ExpressionSyntaxError };
+
+export interface ExpressionContext extends FunctionSources {
+  /** Receives every path that the expression reads. */
+  readonly paths: PathSet;
+}
+
+export interface ExpressionOptions {
+  /** Makes the right side of `level == "ERROR"` always a field, as plain JMESPath has it. */
+  readonly standard?: boolean;
+  /** Also accepts `id, user.name`, meaning `{id: id, name: user.name}`. */
+  readonly pathList?: boolean;
+}
+
+export interface Expression {
+  readonly text: string;
+  /** Throws if a function is given the wrong type. */
+  readonly evaluate: (event: Event) => Value;
+  /** The same result as an event. Fields that are only selected keep their spelling, and are not decoded. */
+  readonly project: (event: Event) => Event;
+  /** Set when the expression is just a chain of field names. */
+  readonly path: Path | undefined;
+  /** Whether it ever needs more of an event than the paths it noted. */
+  readonly readsWholeEvent: boolean;
+}
+
+function compile(text: string, context: ExpressionContext, options: ExpressionOptions): Expression {
+  const tree = parse(text, options.pathList ?? false);
+  const program = new Program();
+  const generator = new Generator(program, {
+    paths: context.paths,
+    quotedNamesAreText: !options.standard,
+    functionFor: (call) => findFunction(call, context),
+  });
+  const evaluate = program.define('event', () => `return ${generator.value(tree, [])};`);
+  const project = program.define('event', () => `return ${generator.event(tree, [])};`);
+  const names = namesIn(tree);
+  return {
+    text,
+    ...program.link<Pick<Expression, 'evaluate' | 'project'>>(`{ evaluate: ${evaluate}, project: ${project} }`),
+    path: names?.length ? context.paths.add(names) : undefined,
+    readsWholeEvent: generator.readsWholeEvent,
+  };
+}
+
+/** Compiles JMESPath to JavaScript, or throws an `ExpressionSyntaxError`. */
+export function compileExpression(
+  text: string,
+  context: ExpressionContext,
+  options: ExpressionOptions = {},
+): Expression {
+  try {
+    return compile(text, context, options);
+  } catch (error) {
+    throw error instanceof RangeError ? new ExpressionSyntaxError('the expression is nested too deeply') : error;
+  }
+}

@@ -1,0 +1,159 @@
+import jmespath, { type Parsed } from 'jmespath';
+import { messageOf } from '../../event/errors.js';
+import { ExpressionSyntaxError, unexpected } from './error.js';
+import { checkOrder } from './order.js';
+import { type Token, tokenize } from './tokens.js';
+import type { Comparator, Node } from './tree.js';
+
+const COMPARATORS: Readonly<Record<string, Comparator>> = {
+  EQ: '==',
+  NE: '!=',
+  LT: '<',
+  LTE: '<=',
+  GT: '>',
+  GTE: '>=',
+};
+
+/**
+ * What the package's parser is shown for a token. Names and literals go as their index, since its own lexer rounds
+ * long integers and drops positions. `@` and `.*` go in disguise, since it misreads `f(@.a)` and `a.*.b.c`.
+ */
+function standIn({ kind, text }: Token, at: number, tokens: readonly Token[]): string {
+  if (kind === 'name' || kind === 'quoted') return `_${at}`;
+  if (kind === 'literal' || kind === '@') return `'_${at}'`;
+  return kind === '*' && tokens[at - 1]?.kind === '.' ? `_${at}[*]` : text;
+}
+
+/** The package's errors carry no position, so find the shortest start that fails for more than ending early. */
+function firstMisfit(words: readonly string[]): number {
+  return words.findIndex((_, at) => {
+    try {
+      jmespath.compile(words.slice(0, at + 1).join(' '));
+      return false;
+    } catch (error) {
+      return at === words.length - 1 || !/EOF|undefined/.test(messageOf(error));
+    }
+  });
+}
+
+const chain = (left: Node, right: Node): Node => (left.kind === 'current' ? right : { kind: 'chain', left, right });
+
+/** Array positions are far smaller than this, and a longer run of digits would read as Infinity. */
+const clamp = (position: number): number => Math.max(-(2 ** 32), Math.min(2 ** 32, position));
+
+function toTree(root: Parsed, tokens: readonly Token[]): Node {
+  const indexOf = (word: unknown): number => Number(String(word).slice(1));
+  const nameOf = (word: string): string => tokens[indexOf(word)].value as string;
+
+  function leaf(at: number): Node {
+    const { kind, value = null } = tokens[at];
+    if (kind === '@') return { kind: 'current' };
+    if (kind === '*') return { kind: 'values' };
+    if (kind === 'literal') return { kind, value };
+    const quotedOperand = kind === 'quoted' && ['==', '!='].includes(tokens[at - 1]?.kind);
+    return { kind: 'field', name: value as string, quotedOperand };
+  }
+
+  function convert({ type, name, value, children }: Parsed): Node {
+    const child = (at: number): Node => convert(children[at]);
+    switch (type) {
+      case 'Identity':
+        return { kind: 'current' };
+      case 'Field':
+        return leaf(indexOf(name));
+      case 'Literal':
+        return leaf(indexOf(value));
+      case 'Subexpression':
+      case 'IndexExpression':
+      case 'Pipe':
+        return chain(child(0), child(1));
+      case 'Index':
+        return { kind: 'index', index: clamp(value as number) };
+      case 'Slice': {
+        const [start, stop, step] = (children as unknown as (number | null)[]).map((part) => part && clamp(part));
+        if (step === 0) throw new ExpressionSyntaxError("a slice's step cannot be 0");
+        return { kind: 'slice', start, stop, step: step ?? 1 };
+      }
+      case 'Flatten':
+        return chain(child(0), { kind: 'flatten' });
+      case 'Projection':
+        return chain(child(0), { kind: 'projection', each: child(1) });
+      case 'ValueProjection':
+        return chain(chain(child(0), { kind: 'values' }), { kind: 'projection', each: child(1) });
+      case 'FilterProjection':
+        return chain(child(0), { kind: 'projection', each: child(1), filter: child(2) });
+      case 'Comparator':
+        return { kind: 'compare', comparator: COMPARATORS[name], left: child(0), right: child(1) };
+      case 'AndExpression':
+        return { kind: 'and', left: child(0), right: child(1) };
+      case 'OrExpression':
+        return { kind: 'or', left: child(0), right: child(1) };
+      case 'NotExpression':
+        return { kind: 'not', operand: child(0) };
+      case 'ExpressionReference':
+        return { kind: 'reference', operand: child(0) };
+      case 'MultiSelectList':
+        return { kind: 'list', items: children.map(convert) };
+      case 'MultiSelectHash':
+        return { kind: 'hash', fields: new Map(children.map((f) => [nameOf(f.name), convert(f.value as Parsed)])) };
+      case 'Function':
+        return { kind: 'call', name: nameOf(name), args: children.map(convert), offset: tokens[indexOf(name)].offset };
+      default:
+        throw new Error(`unknown JMESPath node ${type}`);
+    }
+  }
+
+  return convert(root);
+}
+
+/** Parses tokens, of which the last is of kind 'end'. */
+function parseTokens(text: string, tokens: readonly Token[]): Node {
+  checkOrder(text, tokens);
+  const words = tokens.map(standIn);
+  let parsed: Parsed;
+  try {
+    parsed = jmespath.compile(words.join(' '));
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
+    const misfit = tokens[firstMisfit(words)];
+    throw unexpected(text, misfit.offset, misfit.text);
+  }
+  return toTree(parsed, tokens);
+}
+
+const IN_PATH_LIST = new Set(['name', 'quoted', 'number', '.', '[', ']', '[]', '*', ',', 'end']);
+
+function isPathList(tokens: readonly Token[]): boolean {
+  let depth = 0;
+  for (const { kind } of tokens) {
+    if (kind === '[' || kind === ']') depth += kind === '[' ? 1 : -1;
+    if (!IN_PATH_LIST.has(kind) || (kind === ',' && depth > 0)) return false;
+  }
+  return tokens.some(({ kind }) => kind === ',');
+}
+
+/** `id, user.name` as `{id: id, name: user.name}`. */
+function parsePathList(text: string, tokens: readonly Token[]): Node {
+  const fields = new Map<string, Node>();
+  const hint = 'name the fields yourself: {first: a.id, second: b.id}';
+  let path: Token[] = [];
+  for (const token of tokens) {
+    if (token.kind !== ',' && token.kind !== 'end') {
+      path.push(token);
+      continue;
+    }
+    const node = parseTokens(text, [...path, { ...token, kind: 'end' }]);
+    const last = path.findLast(({ value }) => value !== undefined);
+    if (last === undefined) throw new ExpressionSyntaxError('this path has no field name', path[0].offset, hint);
+    const name = last.value as string;
+    if (fields.has(name)) throw new ExpressionSyntaxError(`two paths end in ${last.text}`, last.offset, hint);
+    fields.set(name, node);
+    path = [];
+  }
+  return { kind: 'hash', fields };
+}
+
+export function parse(text: string, allowPathList: boolean): Node {
+  const tokens = tokenize(text);
+  return allowPathList && isPathList(tokens) ? parsePathList(text, tokens) : parseTokens(text, tokens);
+}
