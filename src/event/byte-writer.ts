@@ -24,8 +24,8 @@ const SHORT_TEXT = 32;
 /** A growing buffer that events write themselves into. */
 export class ByteWriter {
   length = 0;
-  private bytes: Buffer;
-  private view: DataView;
+  private bytes!: Buffer;
+  private view!: DataView;
 
   constructor(private readonly capacity = 1024) {
     this.allocate(capacity);

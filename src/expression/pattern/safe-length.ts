@@ -14,22 +14,31 @@ const STEP_BUDGET = 10_000_000;
 const STEPS_PER_PROGRAM_STEP = 32;
 
 /** A polynomial in the length n. Item k is the coefficient of (n + k choose k), so a shift sums it over 0…n. */
-type Growth = readonly number[];
+export type Growth = readonly number[];
 
 const ONE: Growth = [1];
+const UNBOUNDED: Growth = [Infinity];
 
 /** The longest text on which backtracking is sure to be quick: Infinity for any, -1 for none. */
 export function safeLength(program: Program): number {
-  const states = statesOf(program);
-  if (states === undefined || isExponential(states)) return -1;
-  const allowance = STEPS_PER_PROGRAM_STEP * program.size;
-  const isLinear = (growth: Growth): boolean => growth.length === 1 && growth[0] <= allowance;
+  const steps = backtrackingSteps(program);
+  if (steps.length === 2 && steps[1] <= STEPS_PER_PROGRAM_STEP * program.size) return Infinity;
+  let length = -1;
+  for (let stride = 2 ** 24; stride >= 1; stride /= 2) {
+    if (valueAt(steps, length + stride) <= STEP_BUDGET) length += stride;
+  }
+  return length;
+}
 
-  // Many patterns pass even if paths are taken to meet everywhere, which saves finding where they do.
-  const everywhere = new Set(states);
-  if (isLinear(stepsPerCharacter(states, everywhere))) return Infinity;
-  const growth = stepsPerCharacter(states, meetingPoints([states[0]], () => true) ?? everywhere);
-  return isLinear(growth) ? Infinity : longestWithinBudget(overAllPositions(growth));
+/** An upper bound on the steps of a backtracking search, for a program without empty loops. */
+export function backtrackingSteps(program: Program): Growth {
+  const states = statesOf(program);
+  if (states === undefined || isExponential(states)) return UNBOUNDED;
+  // Many patterns are cheap even if paths are taken to meet everywhere, which saves finding where they do.
+  const rough = stepsPerCharacter(states, new Set(states));
+  if (rough.length === 1 && rough[0] <= STEPS_PER_PROGRAM_STEP * program.size) return overAllPositions(rough);
+  const meetings = meetingPoints([states[0]], () => true);
+  return overAllPositions(meetings === undefined ? rough : stepsPerCharacter(states, meetings));
 }
 
 function isExponential(states: readonly State[]): boolean {
@@ -75,7 +84,7 @@ function regionsOf(states: readonly State[]): Map<unknown, State[]> {
 const HIGHEST_DEGREE = 32;
 
 function overAllPositions(growth: Growth): Growth {
-  return growth.length > HIGHEST_DEGREE ? [Infinity] : [0, ...growth];
+  return growth.length > HIGHEST_DEGREE ? UNBOUNDED : [0, ...growth];
 }
 
 function termByTerm(combine: (a: number, b: number) => number): (a: Growth, b: Growth) => Growth {
@@ -85,14 +94,6 @@ function termByTerm(combine: (a: number, b: number) => number): (a: Growth, b: G
 const sum = termByTerm((a, b) => a + b);
 const larger = termByTerm(Math.max);
 
-function longestWithinBudget(steps: Growth): number {
-  let length = -1;
-  for (let stride = 2 ** 24; stride >= 1; stride /= 2) {
-    if (valueAt(steps, length + stride) <= STEP_BUDGET) length += stride;
-  }
-  return length;
-}
-
-function valueAt(growth: Growth, length: number): number {
+export function valueAt(growth: Growth, length: number): number {
   return growth.reduceRight((higher, coefficient, k) => coefficient + (higher * (length + k + 1)) / (k + 1), 0);
 }

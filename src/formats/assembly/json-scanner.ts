@@ -170,6 +170,7 @@ function learnKey(start: usize, parent: usize, frame: usize, guess: usize): usiz
   const length = at - start;
   const text = load<u64>(start) << (length < 8 ? <u64>(64 - 8 * length) : 0);
   const tail = <u64>(length < 8 ? 0 : load<u32>(at - 4));
+  // biome-ignore lint/correctness/noPrecisionLoss: a u64 in AssemblyScript
   const hash = <u32>(((text + (tail << 5) + <u64>(frame + length + parent)) * 0x9e3779b97f4a7c15) >> 54);
   v128.store(guess, v128.load(start));
   v128.store(guess, v128.load(start, 16), 16);

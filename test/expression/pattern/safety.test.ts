@@ -1,9 +1,12 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { hasAscii } from '../../../src/expression/pattern/char-set.js';
 import { compilePattern } from '../../../src/expression/pattern/index.js';
 import { groupsAgree, matchesAgree } from '../../../src/expression/pattern/native.js';
 import { parsePattern } from '../../../src/expression/pattern/parse.js';
 import { buildProgram } from '../../../src/expression/pattern/program.js';
-import { safeLength } from '../../../src/expression/pattern/safe-length.js';
+import { backtrackingSteps, safeLength, valueAt } from '../../../src/expression/pattern/safe-length.js';
+import { patterns } from './arbitraries.js';
 
 const r = String.raw;
 
@@ -71,4 +74,38 @@ test('a split does not reread the rest of the text for each piece', () => {
 test('a pattern too large for RegExp still runs', () => {
   const text = 'ab'.repeat(20_000);
   expect(compilePattern(`^${text}`).find(text).end).toBe(text.length);
+});
+
+/** The steps that a plain backtracking search takes on ASCII text. */
+function countSteps(program, text) {
+  let count = 0;
+  function matches(step, at) {
+    count++;
+    if (step.kind === 'match') return true;
+    if (step.kind === 'fork') return step.ways.some((way) => matches(way, at));
+    if (step.kind === 'save') return matches(step.next, at);
+    if (step.kind === 'assert')
+      return at === (step.assertion.source === '^' ? 0 : text.length) && matches(step.next, at);
+    return at < text.length && hasAscii(step.set, text.charCodeAt(at)) && matches(step.next, at + 1);
+  }
+  for (let start = 0; start <= text.length && !matches(program.entry, start); ) start++;
+  return count;
+}
+
+test('backtracking never takes more steps than the bound', () => {
+  const sources = fc
+    .tuple(fc.constantFrom('', '^'), patterns(['a', 'a', 'b', '.', '[ab]', '$']), fc.constantFrom('', '$', 'c'))
+    .map(([before, body, after]) => `${before}(?:${body})${after}`);
+  fc.assert(
+    fc.property(sources, (source) => {
+      const { tree } = parsePattern(source);
+      fc.pre(matchesAgree(tree));
+      const program = buildProgram(tree);
+      const bound = valueAt(backtrackingSteps(program), 25);
+      fc.pre(bound < 1e6);
+      for (const unit of ['a', 'b', 'ab', 'aab', 'abb']) {
+        expect(countSteps(program, `${unit.repeat(24 / unit.length)}\n`)).toBeLessThanOrEqual(bound);
+      }
+    }),
+  );
 });
