@@ -91,26 +91,24 @@ async function sleepAsync(conditions: readonly Condition[], timeout: number, abo
   await woken;
   clearTimeout(timer);
   abort?.removeEventListener('abort', wake);
-  for (const { signal } of conditions) watchers.get(signal)?.delete(wake);
+  for (const { signal } of conditions) watches.get(signal)?.wakers.delete(wake);
 }
 
 /**
  * Atomics.waitAsync cannot be cancelled, so each signal has at most one, which later waits share. Releasing it by a
  * notify instead would wake other sleepers, who would release theirs, for ever.
  */
-const watchers = new WeakMap<Signal, Set<() => void>>();
+const watches = new WeakMap<Signal, { wakers: Set<() => void>; pending: boolean }>();
 
 function watch(signal: Signal, armed: number, wake: () => void): void {
-  if (watchers.get(signal)?.add(wake)) return;
-  const { async, value } = Atomics.waitAsync(signal.words, signal.index, armed);
-  if (!async) {
-    wake();
-    return;
-  }
-  const wakers = new Set([wake]);
-  watchers.set(signal, wakers);
-  void value.then(() => {
-    watchers.delete(signal);
-    for (const waker of wakers) waker();
+  const state = watches.get(signal) ?? { wakers: new Set(), pending: false };
+  watches.set(signal, state);
+  state.wakers.add(wake);
+  if (state.pending) return;
+  state.pending = true;
+  // The callback must not mention the signal, or an abandoned wait would pin the channel's memory.
+  void Promise.resolve(Atomics.waitAsync(signal.words, signal.index, armed).value).then(() => {
+    state.pending = false;
+    for (const waker of state.wakers) waker();
   });
 }

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { buildSync } from 'esbuild';
 import { afterAll } from 'vitest';
+import { createRing, RingReader, RingWriter } from '../../src/channel/index.js';
 
 export function bundle(file, globalName?) {
   const entryPoints = [fileURLToPath(new URL(file, import.meta.url))];
@@ -27,4 +28,10 @@ export function useThreads() {
 export async function run(worker, job, args) {
   worker.postMessage({ job, args });
   return (await once(worker, 'message'))[0];
+}
+
+/** A ring with both ends on this thread. */
+export function openRing(capacity) {
+  const ring = createRing({ capacity });
+  return { ring, writer: new RingWriter(ring), reader: new RingReader(ring) };
 }
