@@ -15,6 +15,14 @@ export class UsageError extends WinnowError {}
 /** A failure that ends the run, where any other error thrown by a stage rejects one event. Exit code 1. */
 export class RunError extends WinnowError {}
 
+/** An error in words for the user. A system error loses its code: "cannot open a.json: no such file or directory". */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (!(error instanceof Error)) return String(error);
+  const { syscall, path } = error as NodeJS.ErrnoException;
+  const reason = syscall && /^E[A-Z0-9]+: ([^,]+),/.exec(error.message)?.[1];
+  return reason ? `cannot ${syscall}${path === undefined ? '' : ` ${path}`}: ${reason}` : error.message;
+}
+
+export function hintOf(error: unknown): string | undefined {
+  return error instanceof WinnowError ? error.hint : undefined;
 }

@@ -1,0 +1,33 @@
+import { defineProcessor, duration, expression, passIf, typedKey } from 'winnow-events';
+import { cacheSize } from '../shared/keys.js';
+
+export default defineProcessor({
+  names: ['uniq'],
+  summary: 'pass the first event of each key',
+  details: 'An event without the key is dropped, unless it is a bare string, number or boolean: that is its own key.',
+  kind: 'stateful',
+  filter: true,
+  args: { key: expression({ words: 'rest', default: '@' }) },
+  flags: {
+    cacheSize: cacheSize(1_000_000),
+    ttl: duration({ help: 'a key passes again this long after it last passed' }),
+  },
+  examples: [{ run: 'uniq user', input: [{ user: 'a', n: 1 }, { user: 'a', n: 2 }], output: [{ user: 'a', n: 1 }] }],
+  create({ key, cacheSize, ttl }, stage) {
+    const lastPassed = stage.keyedState<number>({ max: cacheSize });
+    return passIf((event) => {
+      let value = key.evaluate(event);
+      if (value === null && !event.isObject && typeof event.value !== 'object') value = event.value;
+      if (value === null) {
+        stage.ignore(key, null);
+        return false;
+      }
+      const id = typedKey(value);
+      const passed = lastPassed.get(id);
+      const now = ttl === undefined ? 0 : stage.eventTime();
+      if (passed !== undefined && (ttl === undefined || now - passed < ttl)) return false;
+      lastPassed.set(id, now);
+      return true;
+    });
+  },
+});

@@ -1,0 +1,10 @@
+import { defineProcessor } from 'winnow-events';
+
+export default defineProcessor({
+  names: ['null_source'],
+  summary: 'a source that emits nothing',
+  kind: 'source',
+  ignoresArguments: true,
+  examples: [{ run: 'null_source | count', output: [{ count: 0 }] }],
+  create: () => ({ read: () => [] }),
+});

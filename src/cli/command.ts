@@ -1,0 +1,94 @@
+import { HelpRequest } from '../processor/arguments.js';
+import { UsageError } from '../event/errors.js';
+import type { Installation } from '../executor/job.js';
+import type { Streams } from '../executor/streams.js';
+import { isOn, pluginsIn, readText, type Variables, variable, workflowSources } from '../executor/variables.js';
+import { Registry } from '../processor/registry.js';
+import { type Flags, parseFlags } from './flags.js';
+import { Messages } from './messages.js';
+import { runWorkflow } from './run.js';
+import { Terminal } from './terminal.js';
+
+/** All that the command knows of its process. */
+export interface Surroundings extends Installation, Streams {
+  readonly env: Variables;
+  /** Asks to be called on the first SIGINT or SIGTERM. */
+  onInterrupt(interrupt: () => void): void;
+  /** Asks to be called with any error that nothing catches, such as one from a plugin's own timer. */
+  onStrayError(fail: (error: unknown) => void): void;
+}
+
+/** One use of the command. */
+export interface Session {
+  readonly flags: Flags;
+  readonly surroundings: Surroundings;
+  readonly registry: Registry;
+  readonly plugins: readonly string[];
+  readonly terminal: Terminal;
+  readonly messages: Messages;
+  /** Writes to stdout. */
+  print(text: string): Promise<void>;
+}
+
+const EXIT = { done: 0, failed: 1, usage: 2, reported: 3 } as const;
+
+/** Runs the command line, and resolves to the exit code. */
+export async function command(args: readonly string[], surroundings: Surroundings): Promise<number> {
+  const terminal = new Terminal(surroundings.stderr);
+  const messages = new Messages(terminal);
+  const { env, catalogue, stdout } = surroundings;
+  const print = (text: string): Promise<void> => stdout.write(Buffer.from(text));
+  try {
+    const flags = await parseFlags(args);
+    if (flags.envFile !== undefined) await addVariables(env, flags.envFile);
+    if (flags.verbose || isOn(variable(env, 'VERBOSE'))) await messages.beVerbose();
+    const registry = new Registry(catalogue);
+    const plugins = [...pluginsIn(env), ...(flags.plugin ?? [])];
+    if (plugins.length > 0) await (await import('../processor/plugins.js')).loadPlugins(plugins, registry);
+    const reported = await dispatch({ flags, surroundings, registry, plugins, terminal, messages, print });
+    return reported > 0 ? EXIT.reported : EXIT.done;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return EXIT.done;
+    messages.error(error);
+    return error instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+}
+
+async function addVariables(env: Variables, file: string): Promise<void> {
+  const { parseEnv } = await import('node:util');
+  for (const [name, value] of Object.entries(parseEnv(readText(file)))) env[name] ??= value;
+}
+
+/** Resolves to the number of records reported. */
+async function dispatch(session: Session): Promise<number> {
+  const { flags, surroundings, print } = session;
+  const information = await informationFor(session);
+  if (information !== undefined) await print(information);
+  else if (flags.worker !== undefined) await (await import('./cluster.js')).serveAsWorker(session);
+  else {
+    const sources = workflowSources(surroundings.env, flags.words, flags.file);
+    if (sources.length === 0) throw new UsageError('no workflow was given', "try winnow 'json | head', or winnow --help");
+    try {
+      return await runWorkflow(sources, session);
+    } catch (error) {
+      if (!(error instanceof HelpRequest)) throw error;
+      await print(await helpFor(error.processor, session.registry));
+    }
+  }
+  return 0;
+}
+
+/** The output of the options that run no workflow. */
+async function informationFor({ flags, registry }: Session): Promise<string | undefined> {
+  if (flags.version) return `winnow ${(await import('../../package.json', { with: { type: 'json' } })).default.version}\n`;
+  if (flags.proc) return (await import('./help.js')).processorList(registry);
+  if (flags.proc_verbose) return (await import('./help.js')).allHelp(registry);
+  if (flags.proc_help !== undefined) return helpFor(flags.proc_help, registry);
+  if (flags.completion) return (await import('./completion.js')).completionScript(flags.completion, registry);
+  if (flags.newPlugin !== undefined) return (await import('./new-plugin.js')).writeNewPlugin(flags.newPlugin, registry);
+  return flags.help;
+}
+
+async function helpFor(name: string, registry: Registry): Promise<string> {
+  return (await import('./help.js')).processorHelp(await registry.load(name));
+}

@@ -1,0 +1,54 @@
+// The text of -p, -H and -P.
+import type { Processor } from '../processor/declaration.js';
+import { COMMON_FLAGS } from '../processor/invocation.js';
+import type { Registry } from '../processor/registry.js';
+import { optionRows, portRows, type Row, transcriptOf, usageOf } from './manual.js';
+
+const WIDTH = 100;
+
+function wrapped(text: string, indent: number): string {
+  const room = Math.max(40, WIDTH - indent);
+  const lines = text.split('\n').flatMap((line) => line.match(new RegExp(`.{1,${room}}(?= |$)|\\S+`, 'g')) ?? ['']);
+  return lines.map((line) => line.replace(/^ (?=\S)/, '')).join(`\n${' '.repeat(indent)}`);
+}
+
+export function columns(rows: readonly Row[]): string {
+  const width = Math.max(...rows.map(([term]) => term.length));
+  return rows.map(([term, meaning]) => `  ${term.padEnd(width)}  ${wrapped(meaning, width + 4)}\n`).join('');
+}
+
+/** Each family's processors, in order of name. */
+export async function families(registry: Registry): Promise<Map<string, Processor[]>> {
+  const found = new Map<string, Processor[]>();
+  for (const { family, load } of registry.entries) found.set(family, [...(found.get(family) ?? []), (await load()).default]);
+  for (const processors of found.values()) processors.sort((a, b) => (a.names[0] < b.names[0] ? -1 : 1));
+  return found;
+}
+
+export async function processorList(registry: Registry): Promise<string> {
+  const row = ({ names: [name, ...aliases], summary }: Processor): Row => [
+    name.padEnd(15),
+    aliases.length > 0 ? `${summary} (also ${aliases.join(', ')})` : summary,
+  ];
+  const sections = [...(await families(registry))].map(([family, all]) => `${family}\n${columns(all.map(row))}\n`);
+  return `${sections.join('')}For flags and examples: winnow -H NAME\n`;
+}
+
+export function processorHelp(processor: Processor): string {
+  const { names, summary, details, examples = [] } = processor;
+  const rows = [...optionRows(processor), ...portRows(processor)];
+  const parts = [
+    `${names.join(', ')}: ${summary}\n`,
+    `Usage: ${usageOf(processor)}\n`,
+    details && `${wrapped(details, 0)}\n`,
+    rows.length > 0 && columns(rows),
+    ...examples.map((example) => transcriptOf(example).replace(/^(?=.)/gm, '  ')),
+  ];
+  return parts.filter(Boolean).join('\n');
+}
+
+export async function allHelp(registry: Registry): Promise<string> {
+  const pages = [...(await families(registry)).values()].flat().map(processorHelp);
+  const common = `Every stage also takes:\n\n${columns(optionRows({ flags: COMMON_FLAGS }))}`;
+  return [...pages, common].join(`\n${'-'.repeat(WIDTH)}\n`);
+}

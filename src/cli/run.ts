@@ -1,0 +1,81 @@
+import { readFileSync } from 'node:fs';
+import type { Host } from '../engine/host.js';
+import { discardWarnings } from '../engine/stats.js';
+import { prepare } from '../executor/index.js';
+import type { Execution, Job } from '../executor/job.js';
+import { withRunHooks } from '../executor/run-hooks.js';
+import { Environment } from '../workflow/environment.js';
+import type { Graph } from '../workflow/graph.js';
+import { readWorkflow } from '../workflow/index.js';
+import type { Source } from '../workflow/place.js';
+import type { Session } from './command.js';
+import { startWatchers } from './insight/watchers.js';
+import { settingsOf, threadingOf } from './settings.js';
+import { printable } from './terminal.js';
+
+/** Checks, draws, explains or runs a workflow. Resolves to the number of records reported. */
+export async function runWorkflow(sources: readonly Source[], session: Session): Promise<number> {
+  const { flags, registry, surroundings } = session;
+  if (!flags.check && !flags.explain && flags.dot === undefined) {
+    return withRunHooks(registry, surroundings.env, async () => execute(await jobOf(sources, session), session));
+  }
+  const job = await jobOf(sources, session);
+  if (flags.dot !== undefined) await (await import('./insight/drawing.js')).writeDrawing(job.graph, flags.dot, session);
+  if (flags.check || flags.explain) {
+    const execution = await executionOf(job, session);
+    if (flags.explain) await session.print(explanation(job.graph, execution));
+  }
+  return 0;
+}
+
+async function jobOf(sources: readonly Source[], session: Session): Promise<Job> {
+  const { flags, registry, plugins, messages, surroundings } = session;
+  const { env, workerUrl, stdin, stdout } = surroundings;
+  const { warn, debug, report } = messages;
+  const settings = settingsOf(flags, env);
+  const threading = threadingOf(flags, env);
+  const environment = new Environment(env, flags.strictEnv ?? false, warn);
+  messages.redact = environment.redact;
+  const keepBranches = flags.stats || flags.dot !== undefined;
+  const graph = await readWorkflow(sources, { registry, environment, swaps: flags.swap, keepBranches, warn });
+  const host: Host = { env, stdin, stdout: session.terminal.around(stdout), readFile: readFileSync, warn, debug, report };
+  const keeper =
+    flags.state === undefined ? undefined : (await import('../engine/state/folder.js')).stateFolder(flags.state, warn);
+  return { graph, settings, registry, host, threading, workerUrl, plugins, keeper };
+}
+
+async function executionOf(job: Job, session: Session): Promise<Execution> {
+  return session.flags.cluster === undefined ? prepare(job) : (await import('./cluster.js')).prepareOnCluster(job, session);
+}
+
+async function execute(job: Job, session: Session): Promise<number> {
+  const { messages, surroundings } = session;
+  const execution = await executionOf(job, session);
+  const stopWatchers = await startWatchers(job, execution, session);
+  surroundings.onInterrupt(() => execution.interrupt());
+  messages.debug(`running ${job.graph.stages.map(({ text }) => text).join(', ')}`);
+  let failure: unknown;
+  try {
+    return await new Promise<number>((resolve, reject) => {
+      // The run first gets the chance to flush. If it cannot, the same error comes again.
+      let strayErrors = 0;
+      surroundings.onStrayError((error) => (strayErrors++ === 0 ? execution.fail(error) : reject(error)));
+      execution.execute().then(resolve, reject);
+    });
+  } catch (error) {
+    failure = error;
+    throw error;
+  } finally {
+    messages.summariseRejections();
+    for (const warning of discardWarnings(job.graph, execution.stats())) messages.warn(warning);
+    await stopWatchers(failure);
+    messages.debug(failure === undefined ? 'finished' : 'failed');
+  }
+}
+
+function explanation({ stages }: Graph, execution: Execution): string {
+  const { heading, stages: places } = execution.explain();
+  const width = Math.max(...places.map((place) => place.length));
+  const lines = stages.map(({ id, kind, text }) => `  ${places[id].padEnd(width)}  ${kind.padEnd(9)}  ${printable(text)}\n`);
+  return `${heading}\n${lines.join('')}`;
+}

@@ -1,0 +1,48 @@
+// What an engine is told, and all that it knows of the process around it.
+import type { Event } from '../event/event.js';
+import { DEFAULT_LIMITS, type Limits } from '../formats/codec.js';
+import type { DecodeContext, ReadOptions } from '../formats/decode.js';
+import type { Delivery } from '../processor/handlers.js';
+import type { OutputTarget } from '../processor/stage.js';
+
+/** Plain data, the same on every thread but for `share`. */
+export interface Settings {
+  readonly onError: 'report' | 'stop' | 'ignore';
+  readonly limits: Limits;
+  readonly chunkBytes: number;
+  readonly share: { readonly index: number; readonly count: number };
+  readonly triggerMs?: number;
+  readonly replay?: { readonly from?: number; readonly speed?: number };
+  readonly stopAfterMs?: number;
+  readonly stopAfterEvents?: number;
+  /** Measures each stage's share of the time. */
+  readonly timing?: boolean;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  onError: 'report',
+  limits: DEFAULT_LIMITS,
+  chunkBytes: 256 * 1024,
+  share: { index: 0, count: 1 },
+};
+
+/** A record that could not be read, or an event on which a stage failed, that no `err>` port took. */
+export interface Rejection {
+  /** The stage's tag or name. */
+  readonly stage: string;
+  readonly error: string;
+  /** `file:line`, where known. */
+  readonly position: string | undefined;
+  /** The event, or the unreadable text as a string. */
+  readonly event: Event;
+}
+
+export interface Host {
+  readonly env: Record<string, string | undefined>;
+  readonly stdout: OutputTarget;
+  stdin(options: ReadOptions, context: DecodeContext, expectBytes: (count: number) => void): AsyncIterable<Delivery>;
+  readFile(path: string): Uint8Array;
+  report(rejection: Rejection): void;
+  warn(message: string): void;
+  debug(message: string): void;
+}

@@ -1,0 +1,94 @@
+import type { Handlers } from '../processor/handlers.js';
+import type { StageInfo } from '../processor/hooks.js';
+import type { Invocation } from '../processor/invocation.js';
+
+import { type Graph, labelOf, MAIN, type StageNode } from '../workflow/graph.js';
+import type { BufferedOutput } from './output.js';
+import { Port } from './port.js';
+import type { Slot } from './state/slot.js';
+import { addStats, emptyStats, type StageStats } from './stats.js';
+
+/** One stage of the graph, on one thread. */
+export class Instance {
+  handlers: Handlers = {};
+  common: Partial<Invocation['common']> = {};
+  filter = false;
+  concurrency = 1;
+  /** Whether it reads any field through a noted path. */
+  readsPaths = false;
+  readonly ports = new Map<string, Port>();
+  readonly main: Port;
+  readonly slots: Slot[] = [];
+  readonly outputs: BufferedOutput[] = [];
+  readonly tally = emptyStats();
+
+  marked = false;
+  /** It has said that it will pass nothing more. */
+  done = false;
+  /** It failed the run, and gets no more events. */
+  broken = false;
+  error: unknown = undefined;
+  /** For a source or an asynchronous stage: it is to deliver nothing more, from this event on. */
+  halted = false;
+  onStop: (() => void) | undefined;
+  private controller: AbortController | undefined;
+
+  constructor(
+    readonly node: StageNode,
+    { edges }: Graph,
+  ) {
+    const byPort = new Map<string, number[]>([[MAIN, []]]);
+    edges.forEach(({ from, port }, edge) => {
+      if (from === node.id) byPort.set(port, [...(byPort.get(port) ?? []), edge]);
+    });
+    for (const [name, leaving] of byPort) this.ports.set(name, new Port(leaving));
+    this.main = this.ports.get(MAIN) as Port;
+  }
+
+  get id(): number {
+    return this.node.id;
+  }
+
+  get label(): string {
+    return labelOf(this.node);
+  }
+
+  get info(): StageInfo {
+    return { name: this.node.words[0], tag: this.node.tag, text: this.node.text };
+  }
+
+  get isAsynchronous(): boolean {
+    return this.handlers.start !== undefined || this.handlers.stream !== undefined;
+  }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    return this.controller.signal;
+  }
+
+  abort(): void {
+    this.controller ??= new AbortController();
+    this.controller.abort();
+    this.onStop?.();
+  }
+
+  halt(): void {
+    this.halted = true;
+    this.abort();
+  }
+
+  stats(): StageStats {
+    const stats = addStats(emptyStats(), this.tally);
+    for (const [name, port] of this.ports) stats.ports[name] = (stats.ports[name] ?? 0) + port.count;
+    for (const slot of this.slots) stats.stateSize += slot.size;
+    return stats;
+  }
+
+  /** The counts since the last call, for a thread that works on another's behalf. */
+  takeStats(): StageStats {
+    const stats = this.stats();
+    Object.assign(this.tally, emptyStats());
+    for (const port of this.ports.values()) port.count = 0;
+    return stats;
+  }
+}

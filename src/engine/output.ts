@@ -1,0 +1,88 @@
+import { ByteWriter } from '../event/byte-writer.js';
+import type { Event } from '../event/event.js';
+import type { Output, OutputTarget } from '../processor/stage.js';
+import type { Instance } from './instance.js';
+import { UnsavedHold } from './receipts.js';
+import type { Run } from './run.js';
+
+const WRITE_AT = 192 * 1024;
+const PAUSE_AT = 1024 * 1024;
+
+/** Gathers bytes for a target, and holds the receipts of their events until the target has taken them. */
+export class BufferedOutput implements Output {
+  /** The stages that write here. */
+  readonly owners: Instance[] = [];
+  private readonly writer = new ByteWriter(256 * 1024);
+  private hold: UnsavedHold;
+  private written: Promise<void> = Promise.resolve();
+  private bytesInFlight = 0;
+  private idleFlush: NodeJS.Immediate | undefined;
+  private broken = false;
+
+  constructor(
+    private readonly run: Run,
+    readonly target: OutputTarget,
+  ) {
+    this.hold = new UnsavedHold(run.flow);
+  }
+
+  event(event: Event): void {
+    event.writeTo(this.writer);
+    this.writer.byte(0x0a);
+    this.added();
+  }
+
+  text(text: string): void {
+    this.writer.text(text);
+    this.added();
+  }
+
+  flush(): Promise<void> {
+    this.send();
+    return this.written;
+  }
+
+  private added(): void {
+    this.hold.add();
+    // Waiting until the event loop comes round keeps the pieces of one record together.
+    if (this.idleFlush === undefined) this.idleFlush = setImmediate(() => this.sendWhenFree());
+    else if (this.writer.length >= WRITE_AT && this.writer.peek().at(-1) === 0x0a) this.send();
+  }
+
+  /** While a write is under way, more can gather. */
+  private sendWhenFree(): void {
+    if (this.bytesInFlight === 0 || this.writer.length >= WRITE_AT) this.send();
+    this.idleFlush = undefined;
+  }
+
+  private send(): void {
+    const { hold } = this;
+    if (this.writer.length === 0) {
+      hold.release();
+      return;
+    }
+    const bytes = this.writer.take();
+    this.hold = new UnsavedHold(this.run.flow);
+    this.bytesInFlight += bytes.length;
+    const previous = this.written;
+    this.written = previous.then(() => this.write(bytes, hold));
+    if (this.bytesInFlight > PAUSE_AT) for (const owner of this.owners) this.run.pressure.pause(owner, previous);
+  }
+
+  private async write(bytes: Uint8Array, hold: UnsavedHold): Promise<void> {
+    try {
+      if (!this.broken) await this.target.write(bytes);
+    } catch (error) {
+      this.broken = true;
+      const readerLeft = this === this.run.stdout && (error as NodeJS.ErrnoException).code === 'EPIPE';
+      if (readerLeft) {
+        this.run.stop();
+        this.run.hurry();
+      } else this.run.problems.fail(this.owners[0], error);
+    }
+    if (this.broken) hold.fail();
+    else hold.release();
+    this.bytesInFlight -= bytes.length;
+    if (this.bytesInFlight === 0 && this.writer.length > 0) this.send();
+  }
+}

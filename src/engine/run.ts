@@ -1,0 +1,147 @@
+import { PathSet } from '../event/path.js';
+import { Codecs } from '../formats/format.js';
+import type { Registry } from '../processor/registry.js';
+import { type Graph, neighbours, reachable, topologicalOrder } from '../workflow/graph.js';
+import { Clock } from './clock.js';
+import { Flow } from './flow.js';
+import type { Host, Settings } from './host.js';
+import { Instance } from './instance.js';
+import { Meter } from './meter.js';
+import type { BufferedOutput } from './output.js';
+import type { Link } from './port.js';
+import { Pressure } from './pressure.js';
+import { Problems } from './problems.js';
+import { Sequencer } from './sequencer.js';
+import type { Offload } from './sources/offload.js';
+
+/** What it takes to run a workflow on one thread. */
+export interface RunInput {
+  readonly graph: Graph;
+  readonly settings: Settings;
+  readonly registry: Registry;
+  readonly host: Host;
+  /** Another thread's paths, where the two exchange scanned chunks. */
+  readonly paths?: PathSet;
+  /** Whether state is saved for the next run. */
+  readonly resumable?: boolean;
+}
+
+/** The parts of one thread's run, which reach each other through this. */
+export class Run {
+  readonly graph: Graph;
+  readonly settings: Settings;
+  readonly registry: Registry;
+  readonly host: Host;
+  readonly resumable: boolean;
+  readonly paths: PathSet;
+  readonly codecs: Codecs;
+  /** By id. */
+  readonly instances: readonly Instance[];
+  /** In topological order. */
+  readonly ordered: readonly Instance[];
+  readonly after: readonly (readonly number[])[];
+  readonly flow = new Flow();
+  readonly problems = new Problems(this);
+  readonly clock: Clock;
+  readonly meter: Meter | undefined;
+  readonly sequencer: Sequencer;
+  readonly pressure: Pressure;
+  readonly shared = new Map<string, unknown>();
+  /** By edge. */
+  links: readonly Link[] = [];
+  offload: Offload | undefined;
+  stdout: BufferedOutput | undefined;
+  stdinReader: Instance | undefined;
+  needsReceipts = false;
+  deliveries = 0;
+  /** Source events so far. Counted only under `--for N`. */
+  admitted = 0;
+  private readonly before: readonly (readonly number[])[];
+  private lastBreath = Date.now();
+
+  constructor({ graph, settings, registry, host, paths = new PathSet(), resumable = false }: RunInput) {
+    this.graph = graph;
+    this.settings = settings;
+    this.registry = registry;
+    this.host = host;
+    this.resumable = resumable;
+    this.paths = paths;
+    this.codecs = new Codecs(paths.noted, settings.limits);
+    this.instances = graph.stages.map((node) => new Instance(node, graph));
+    this.ordered = topologicalOrder(graph).map((id) => this.instances[id]);
+    this.after = neighbours(graph, 'after');
+    this.before = neighbours(graph, 'before');
+    this.clock = new Clock(settings.replay !== undefined);
+    this.meter = settings.timing ? new Meter() : undefined;
+    this.sequencer = new Sequencer(graph.stages.length, this.flow, () => this.pressure.notify());
+    this.pressure = new Pressure(this.instances, this.after, this.sequencer);
+  }
+
+  get sources(): Instance[] {
+    return this.instances.filter(({ node }) => node.kind === 'source');
+  }
+
+  /** Ends the input after the current event. What came before it is still delivered. */
+  stop(): void {
+    const streams = this.sequencer.dropLaterSteps() ? this.streams() : [];
+    this.halt([...this.sources, ...streams]);
+    this.haltUnwanted();
+  }
+
+  /** Tells every stage not to wait or retry any longer. */
+  hurry(): void {
+    for (const instance of this.instances) if (!instance.isAsynchronous) instance.abort();
+  }
+
+  /** Sources deliver what they have already read. Streams may be endless, so they are given up. */
+  interrupt(): void {
+    for (const instance of this.instances) instance.abort();
+    this.halt(this.streams());
+  }
+
+  /** Halts the sources and asynchronous stages whose output no branch can use. */
+  haltUnwanted(): void {
+    const listens = (id: number): boolean => {
+      const { done, broken, ports } = this.instances[id];
+      return !broken && !(done && !ports.has('else'));
+    };
+    const isGoal = ({ id, node }: Instance): boolean =>
+      node.kind === 'sink' || node.ending === 'kept' || this.after[id].length === 0;
+    const goals = this.instances.filter(isGoal).map(({ id }) => id);
+    const wanted = reachable(goals.filter(listens), (id) => this.before[id].filter(listens));
+    this.halt(this.instances.filter((one) => !wanted.has(one.id) && (one.isAsynchronous || one.node.kind === 'source')));
+  }
+
+  /** Resolves when no event waits on an asynchronous stage. */
+  settled(): Promise<void> {
+    return this.pressure.until(() => !this.sequencer.busy);
+  }
+
+  /** Resolves when a stage has written all that it was given. */
+  async flush(instance: Instance): Promise<void> {
+    await this.settled();
+    for (const output of instance.outputs) await output.flush();
+    if (!instance.broken) await this.problems.guard(instance, () => instance.handlers.flush?.());
+  }
+
+  /** A promise to await if timers, signals and writes have had no turn this millisecond. Files never give them one. */
+  breathe(): Promise<void> | undefined {
+    if (Date.now() === this.lastBreath) return undefined;
+    return new Promise((resolve) =>
+      setImmediate(() => {
+        this.lastBreath = Date.now();
+        resolve();
+      }),
+    );
+  }
+
+  private streams(): Instance[] {
+    return this.instances.filter(({ handlers }) => handlers.stream !== undefined);
+  }
+
+  private halt(instances: readonly Instance[]): void {
+    for (const instance of instances) instance.halt();
+    this.sequencer.wake();
+    this.pressure.notify();
+  }
+}

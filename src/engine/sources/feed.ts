@@ -1,0 +1,112 @@
+import { Block } from '../../event/byte-writer.js';
+import { bytesOf, type Chunk } from '../../formats/chunk.js';
+import type { Batch } from '../../formats/codec.js';
+import type { Delivery } from '../../processor/handlers.js';
+import type { Instance } from '../instance.js';
+import type { Link } from '../port.js';
+import type { Run } from '../run.js';
+import type { Claim } from './offload.js';
+import { Passage } from './passage.js';
+
+type Deliveries = AsyncIterable<Delivery> | Iterable<Delivery>;
+
+/** Pulls deliveries a little ahead of the engine, offers their chunks to other threads, and returns them in order. */
+export class Feed {
+  private readonly queue: { readonly delivery: Delivery; readonly claim: Claim | undefined }[] = [];
+  private iterator: AsyncIterator<Delivery> | Iterator<Delivery> | undefined;
+  private pulling = false;
+  private ended = false;
+  private failure: { readonly error: unknown } | undefined;
+  private offloading = false;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly source: Instance,
+    private readonly open: () => Deliveries,
+    private readonly admit: Link,
+    private readonly ahead = 1,
+  ) {
+    void this.pull();
+  }
+
+  /** Undefined at the end. What the source threw comes after all that it delivered first. */
+  async next(): Promise<Passage | undefined> {
+    while (this.queue.length === 0 && !this.ended) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+    }
+    const next = this.queue.shift();
+    if (next === undefined) {
+      if (this.failure) throw this.failure.error;
+      return undefined;
+    }
+    void this.pull();
+    const { delivery, claim } = next;
+    const decoded = (claim && (await claim())) ?? (delivery.chunk && (await this.decode(delivery.chunk)));
+    return new Passage(this.run, this.source, delivery, decoded, this.admit);
+  }
+
+  /** Reads no more. What has been read is still returned. */
+  finish(): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.wake?.();
+    // The source may be waiting for input that never comes, so nothing waits for it to return.
+    Promise.resolve(this.iterator?.return?.()).catch(() => {});
+  }
+
+  /** Reads no more, and gives back what has been read. */
+  discard(): void {
+    for (const { delivery } of this.queue.splice(0)) this.giveBack(delivery);
+    this.failure = undefined;
+    this.finish();
+  }
+
+  private async pull(): Promise<void> {
+    if (this.pulling) return;
+    this.pulling = true;
+    const { offload } = this.run;
+    try {
+      this.iterator ??= iteratorOf(this.open());
+      while (!this.ended && this.queue.length < (this.offloading && offload ? offload.window : this.ahead)) {
+        const { done, value: delivery } = await this.iterator.next();
+        if (done) this.ended = true;
+        else if (this.ended) this.giveBack(delivery);
+        else {
+          const claim = delivery.chunk && offload?.submit(delivery.chunk, this.source);
+          this.offloading ||= claim !== undefined;
+          this.queue.push({ delivery, claim });
+        }
+        this.wake?.();
+      }
+    } catch (error) {
+      if (!this.ended) this.failure = { error };
+      this.ended = true;
+      this.wake?.();
+    }
+    this.pulling = false;
+  }
+
+  private async decode({ format, content }: Chunk): Promise<Batch> {
+    const { codecs, meter } = this.run;
+    await codecs.prepare(format);
+    const decode = (): Batch => {
+      const bytes = bytesOf(content);
+      return codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
+    };
+    return meter ? meter.measure(this.source, decode) : decode();
+  }
+
+  private giveBack(delivery: Delivery): void {
+    void this.run.problems.guard(this.source, () => {
+      delivery.after?.(false);
+      delivery.settle?.('failed');
+    });
+  }
+}
+
+function iteratorOf(deliveries: Deliveries): AsyncIterator<Delivery> | Iterator<Delivery> {
+  return Symbol.asyncIterator in deliveries ? deliveries[Symbol.asyncIterator]() : deliveries[Symbol.iterator]();
+}

@@ -1,0 +1,24 @@
+// The seam through which an executor has other threads or machines work on chunks.
+import type { Chunk } from '../../formats/chunk.js';
+import type { Batch } from '../../formats/codec.js';
+import type { Instance } from '../instance.js';
+
+/** A chunk that has already gone through the stateless stages behind its source. */
+export interface Processed {
+  /** How many line ends the chunk holds. */
+  readonly lines: number;
+  /** The line of the record being played, counted from 0 within the chunk. */
+  readonly line: number;
+  /** Passes on what left those stages, in order. False if the source was halted before the end. */
+  play(): boolean;
+}
+
+/** Waits for a chunk that was handed out. Undefined means that the engine is to decode it after all. */
+export type Claim = () => Promise<Batch | Processed | undefined>;
+
+export interface Offload {
+  /** How many deliveries to read ahead, to keep the others busy. */
+  readonly window: number;
+  /** Undefined if it does not take the chunk. */
+  submit(chunk: Chunk, source: Instance): Claim | undefined;
+}

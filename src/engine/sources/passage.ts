@@ -1,0 +1,136 @@
+import { messageOf } from '../../event/errors.js';
+import { Event } from '../../event/event.js';
+import { readTime } from '../../event/time/index.js';
+import type { Batch } from '../../formats/codec.js';
+import type { Delivery } from '../../processor/handlers.js';
+import type { Context, Locator } from '../flow.js';
+import type { Instance } from '../instance.js';
+import type { Link } from '../port.js';
+import { Receipt } from '../receipts.js';
+import type { Run } from '../run.js';
+import type { Processed } from './offload.js';
+
+/** The way from a source, or a streaming stage, into the graph. */
+export function admission(run: Run, source: Instance): Link {
+  const { emit } = source.main;
+  return run.meter?.sampled(emit) ?? emit;
+}
+
+/** The time that a source's `--time` gives an event. An event without a readable one is rejected. */
+export function timeOf(run: Run, source: Instance, event: Event): number | undefined {
+  const { time: expression } = source.common;
+  try {
+    const value = expression?.evaluate(event) ?? null;
+    const time = readTime(value);
+    if (time !== undefined) return time;
+    throw new Error(value === null ? 'it is missing' : `${Event.of(value).text().slice(0, 60)} is not a time`);
+  } catch (error) {
+    run.problems.reject(source, event, new Error(`--time ${expression?.text}: ${messageOf(error)}`));
+    return undefined;
+  }
+}
+
+type Rows = Pick<Batch, 'size' | 'event' | 'fault' | 'line' | 'lines'>;
+
+function rowsOf({ events = [], fault }: Delivery): Rows {
+  return {
+    size: fault ? 1 : events.length,
+    lines: 0,
+    event: (row) => (fault ? undefined : Event.of(events[row])),
+    fault: () => fault,
+    line: () => 0,
+  };
+}
+
+/** One delivery on its way through the graph. */
+export class Passage implements Locator {
+  row = 0;
+  private readonly content: Rows | Processed;
+  private context: Context | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly source: Instance,
+    readonly delivery: Delivery,
+    decoded: Batch | Processed | undefined,
+    private readonly admit: Link,
+  ) {
+    this.content = decoded ?? rowsOf(delivery);
+  }
+
+  position(): string | undefined {
+    const { content, delivery } = this;
+    const origin = delivery.chunk?.origin ?? delivery.fault?.origin;
+    if (origin === undefined) return undefined;
+    return `${origin.name}:${origin.linesBefore + 1 + ('play' in content ? content.line : content.line(this.row))}`;
+  }
+
+  /** Sends every event down, unless the source is halted first, and finishes. */
+  deliver(): void {
+    const { content } = this;
+    this.finish(this.enter(() => ('play' in content ? content.play() : this.admitRows(content))));
+  }
+
+  /** The event at `row`, after reporting or skipping any records that give none. For use inside `enter`. */
+  current(): Event | undefined {
+    const rows = this.content as Rows;
+    for (; this.row < rows.size && !this.source.halted; this.row++) {
+      const event = rows.event(this.row);
+      if (event !== undefined) return event;
+      this.reportFault(rows);
+    }
+    return undefined;
+  }
+
+  get isSpent(): boolean {
+    return this.row >= (this.content as Rows).size;
+  }
+
+  /** Runs `work` with this delivery's receipt and position current. */
+  enter<T>(work: () => T): T {
+    const { flow } = this.run;
+    const { inTurn } = flow;
+    this.context ??= { receipt: this.openReceipt(), time: flow.time, locator: this, hops: flow.hops };
+    flow.inTurn = true;
+    const result = flow.within(this.context, work);
+    flow.inTurn = inTurn;
+    return result;
+  }
+
+  finish(whole: boolean): void {
+    const { run, source, delivery } = this;
+    const { chunk } = delivery;
+    if (chunk !== undefined) chunk.origin.linesBefore += this.content.lines;
+    source.tally.bytes += delivery.inputBytes ?? chunk?.content.length ?? 0;
+    run.deliveries++;
+    void run.problems.guard(source, () => delivery.after?.(whole));
+    (this.context?.receipt ?? this.openReceipt())?.release(whole ? 'delivered' : 'failed');
+  }
+
+  private admitRows(rows: Rows): boolean {
+    const { source, admit } = this;
+    const { flow } = this.run;
+    for (const { size } = rows; this.row < size && !source.halted; this.row++) {
+      const event = rows.event(this.row);
+      if (event === undefined) this.reportFault(rows);
+      else admit(event);
+      if (flow.pending) flow.finishTurn();
+    }
+    return this.isSpent;
+  }
+
+  private reportFault(rows: Rows): void {
+    const fault = rows.fault(this.row);
+    if (fault !== undefined) this.run.problems.fault(this.source, fault);
+  }
+
+  /** A streaming stage's deliveries stand on the receipt of the event that they replace. */
+  private openReceipt(): Receipt | undefined {
+    const { run, source, delivery } = this;
+    const parent = source.node.kind === 'source' ? undefined : run.flow.receipt?.hold();
+    if (delivery.settle === undefined && (parent !== undefined || !run.needsReceipts)) return parent;
+    const receipt = Receipt.over(parent ? [parent] : []);
+    receipt.whenSettled((outcome) => void run.problems.guard(source, () => delivery.settle?.(outcome)));
+    return receipt;
+  }
+}

@@ -1,0 +1,93 @@
+import { type TypeName, typeName, type Value } from '../event/value.js';
+import { type Graph, labelOf, MAIN } from '../workflow/graph.js';
+
+/** What one stage has done. Plain data that adds up across threads. */
+export interface StageStats {
+  in: number;
+  failed: number;
+  evicted: number;
+  /** Events that left by each connected port. */
+  ports: Record<string, number>;
+  /** The stage's own figures. */
+  figures: Record<string, number>;
+  /** Input read, and its size where known. */
+  bytes: number;
+  expectedBytes: number;
+  /** Estimated from a sample of the events, and only with `timing`. */
+  ms: number;
+  /** How long it kept its sources paused. */
+  blockedMs: number;
+  /** Keys and events in its state. */
+  stateSize: number;
+  ignored: number;
+  /** The first expression for whose value an event was ignored, and the types of its values. */
+  ignoredFor: string;
+  ignoredTypes: TypeName[];
+}
+
+const SUMMED = ['in', 'failed', 'evicted', 'bytes', 'expectedBytes', 'ms', 'blockedMs', 'stateSize', 'ignored'] as const;
+
+export function emptyStats(): StageStats {
+  return {
+    in: 0,
+    failed: 0,
+    evicted: 0,
+    // Port and figure names are the user's, so these have no inherited ones.
+    ports: Object.create(null),
+    figures: Object.create(null),
+    bytes: 0,
+    expectedBytes: 0,
+    ms: 0,
+    blockedMs: 0,
+    stateSize: 0,
+    ignored: 0,
+    ignoredFor: '',
+    ignoredTypes: [],
+  };
+}
+
+export function addStats(total: StageStats, more: StageStats): StageStats {
+  for (const name of SUMMED) total[name] += more[name];
+  for (const table of ['ports', 'figures'] as const) {
+    for (const [name, count] of Object.entries(more[table])) total[table][name] = (total[table][name] ?? 0) + count;
+  }
+  for (const type of more.ignoredTypes) noteType(total, more.ignoredFor, type);
+  return total;
+}
+
+export function eventsOut(stats: StageStats): number {
+  return stats.ports[MAIN] ?? 0;
+}
+
+export function noteIgnored(stats: StageStats, expression: string, value: Value): void {
+  stats.ignored++;
+  noteType(stats, expression, typeName(value));
+}
+
+function noteType(stats: StageStats, expression: string, type: TypeName): void {
+  stats.ignoredFor ||= expression;
+  if (expression === stats.ignoredFor && !stats.ignoredTypes.includes(type)) stats.ignoredTypes.push(type);
+}
+
+const TYPE_WORDS: Readonly<Record<TypeName, string>> = {
+  null: 'missing',
+  string: 'text',
+  number: 'a number',
+  boolean: 'a boolean',
+  array: 'an array',
+  object: 'an object',
+};
+
+/** One warning for each stage that discarded all its input because a value was missing or of the wrong type. */
+export function discardWarnings(graph: Graph, stats: readonly StageStats[]): string[] {
+  const readsCsv = graph.stages.some((stage) => stage.processor === 'csv');
+  return graph.stages.flatMap((stage) => {
+    const { ignored, in: received, ignoredFor, ignoredTypes } = stats[stage.id];
+    if (ignored === 0 || ignored < received) return [];
+    const types = ignoredTypes.toSorted().map((type) => TYPE_WORDS[type]);
+    const events = received === 1 ? 'the only event' : `all ${received.toLocaleString('en-US')} events`;
+    const advice = readsCsv ? '`csv --types`' : `\`to_number(${ignoredFor})\` if it holds numbers`;
+    const hint = ignoredTypes.includes('string') ? `; try ${advice}` : '';
+    return [`${labelOf(stage)}: \`${ignoredFor}\` was ${types.join(' or ')} in ${events}${hint}`];
+  });
+}

@@ -1,0 +1,43 @@
+// The command: the only code that touches signals or ends the process.
+import { command } from './cli/command.js';
+import { processStreams } from './executor/streams.js';
+import { installation } from './installation.js';
+
+const SIGNALS = { SIGINT: 2, SIGTERM: 15 } as const;
+type Signal = keyof typeof SIGNALS;
+
+let received: Signal | undefined;
+
+function dieOf(signal: Signal): never {
+  process.removeAllListeners(signal);
+  process.kill(process.pid, signal);
+  // The first process of a container cannot be killed that way.
+  process.exit(128 + SIGNALS[signal]);
+}
+
+function onInterrupt(interrupt: () => void): void {
+  for (const signal of Object.keys(SIGNALS) as Signal[]) {
+    process.on(signal, () => {
+      if (received !== undefined) dieOf(signal);
+      received = signal;
+      interrupt();
+    });
+  }
+}
+
+function onStrayError(fail: (error: unknown) => void): void {
+  process.on('uncaughtException', fail);
+  process.on('beforeExit', () => {
+    setImmediate(() => fail(new Error('a stage is waiting for something that can never happen')));
+  });
+}
+
+const code = await command(process.argv.slice(2), {
+  ...installation,
+  ...processStreams,
+  env: process.env,
+  onInterrupt,
+  onStrayError,
+});
+if (received !== undefined) dieOf(received);
+process.exit(code);

@@ -1,0 +1,81 @@
+import type { Value } from '../event/value.js';
+import type { Handlers } from './handlers.js';
+import type { ArgValues, FlagValues, Options } from './options.js';
+import type { Stage } from './stage.js';
+
+/**
+ * - `source` starts a statement.
+ * - `stateless` treats each event alone and at once, so the pool runs copies of it on every thread.
+ * - `stateful` remembers, waits or is random. It runs once, and sees every event in order.
+ * - `sink` is stateful and acts outside the run.
+ */
+export type Kind = 'source' | 'stateless' | 'stateful' | 'sink';
+
+/** Shown in help and the reference. The built-in ones also run as tests. */
+export interface Example {
+  /** With events for `input`, the stages after `json |`. Otherwise the whole workflow. */
+  readonly run: string;
+  /** Events, or the text on standard input. */
+  readonly input?: readonly Value[] | string;
+  /** Events, or the text on standard output. Without it the example is only checked, not run. */
+  readonly output?: readonly Value[] | string;
+  /** Options of the command itself, such as `--replay`. */
+  readonly options?: readonly string[];
+  /** Files in the working folder, by name. */
+  readonly files?: Readonly<Record<string, string>>;
+}
+
+/** What each port carries, by its name. `*` allows any name; an input named `''` is written as a bare `<`. */
+export type Ports = Readonly<Record<string, string>>;
+
+/** Everything about a processor but how it is made. */
+interface Traits {
+  /** Its name, then its aliases. */
+  readonly names: readonly [string, ...string[]];
+  /** One line, in lower case and without a full stop. */
+  readonly summary: string;
+  readonly details?: string;
+  readonly examples?: readonly Example[];
+  /** Gives it an `else>` port, for each event on which it emits nothing. */
+  readonly filter?: boolean;
+  /** Side outputs, reached by `stage.port`. Every stage also has `err>`. */
+  readonly outputs?: Ports;
+  /** Side inputs, which arrive at the `input` handler. */
+  readonly inputs?: Ports;
+  /** How many events it works on at once by default. Declaring it allows `--concurrency`. */
+  readonly concurrency?: number;
+  /** A branch that ends here is never pruned. With `silent` it is not printed either. */
+  readonly ending?: 'kept' | 'silent';
+  /**
+   * - `combines`: has only side inputs, and starts a statement.
+   * - `reenters`: emits only through `stage.afterTurn`, so a cycle may pass through it.
+   * - `decouples`: slow stages after it do not pause the sources; it asks `stage.congested` itself.
+   */
+  readonly role?: 'combines' | 'reenters' | 'decouples';
+  /** Uses `stage.whenSettled`, so every source must track what it delivers. */
+  readonly needsReceipts?: boolean;
+  readonly ignoresArguments?: boolean;
+}
+
+interface Declaration<A, F, Values> extends Traits {
+  readonly kind: Kind | ((options: Values, hasInput: boolean) => Kind);
+  /** Positional arguments, in order. */
+  readonly args?: A;
+  readonly flags?: F;
+  /**
+   * Makes one stage. It also runs for `--check` and on every thread of the pool, so it must not act on the world:
+   * that is for `open`. It throws a `UsageError` to refuse its arguments.
+   */
+  create(options: Values, stage: Stage): Handlers | Promise<Handlers>;
+}
+
+export type Processor = Declaration<Options, Options, Readonly<Record<string, unknown>>>;
+
+type None = Record<never, never>;
+
+/** Declares a processor. Its argument parser, option types, help and reference page all come from this. */
+export function defineProcessor<const A extends Options = None, const F extends Options = None>(
+  declaration: Declaration<A, F, ArgValues<A> & FlagValues<F>>,
+): Processor {
+  return declaration as unknown as Processor;
+}

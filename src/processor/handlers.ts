@@ -1,0 +1,80 @@
+import type { Event } from '../event/event.js';
+import type { Value } from '../event/value.js';
+import type { Piece } from '../formats/decode.js';
+
+/** Sends an event on. It returns once the event has gone all the way down, and never throws. */
+export type Emit = (event: Event | Value) => void;
+
+/**
+ * What became of a delivery's events; the worst counts.
+ * - `delivered`: each was written by every sink it reached, filtered out, sent to an `err>` port, or saved in state.
+ * - `rejected`: some were reported as errors instead.
+ * - `failed`: some may be lost, so the source must deliver them again.
+ */
+export type Outcome = 'delivered' | 'rejected' | 'failed';
+
+/** What a source hands over: `events`, or a piece from `stage.decode`. */
+export interface Delivery extends Piece {
+  /** Not before this time on the engine's clock. */
+  readonly time?: number;
+  /** The bytes of input that this stands for, for the progress bar, if not the length of its chunk. */
+  readonly inputBytes?: number;
+  /** Called at most once, when nothing holds its events any more. Acknowledge messages here. */
+  settle?(outcome: Outcome): void;
+}
+
+type Done = void | Promise<void>;
+
+/**
+ * What a stage does. It has one of `read`, `process`, `start` and `stream`, unless it only combines side inputs.
+ * An error thrown for an event rejects that event; a `RunError`, or an error anywhere else, fails the run.
+ */
+export interface Handlers {
+  /** Before any event, once saved state is loaded. Open files and connections, and set timers, here. */
+  open?(): Done;
+  /** A source's output. The engine pulls only as fast as the sinks write. */
+  read?(): AsyncIterable<Delivery> | Iterable<Delivery>;
+  /** For a source whose data cannot be read again: after an interrupt, `read` is still pulled until it ends. */
+  readonly drains?: boolean;
+  process?(event: Event, emit: Emit): void;
+  /** Works on several events at once. The functions that it resolves to are called in input order. */
+  start?(event: Event): Promise<(emit: Emit) => void>;
+  /** Replaces an event by any number of deliveries. Several are read at once, and come out in input order. */
+  stream?(event: Event, signal: AbortSignal): AsyncIterable<Delivery>;
+  /** Replaces the declaration's default. `--concurrency` replaces both. */
+  readonly concurrency?: number;
+  /** An event on a side input. */
+  input?(port: string, event: Event, emit: Emit): void;
+  /** After `stage.mark()`, once the source's event has gone all the way down. */
+  combine?(emit: Emit): void;
+  /** The `-T` timer fired. */
+  trigger?(emit: Emit): Done;
+  /** Emit what is held back and start afresh. More events, and another `end`, may follow. */
+  end?(emit: Emit): Done;
+  /** Make what has been received durable. Called after `end`, and before state is saved. */
+  flush?(): Done;
+  /** Last of all, whenever `open` was reached, even if the run failed. */
+  close?(): Done;
+}
+
+/** The handlers of a filter. */
+export function passIf(test: (event: Event) => boolean): Handlers {
+  return {
+    process(event, emit) {
+      if (test(event)) emit(event);
+    },
+  };
+}
+
+/** The handlers of a stage that passes every event and sets one field, unless `compute` gives undefined. */
+export function setField(
+  field: Parameters<Event['with']>[0],
+  compute: (event: Event) => Value | Event | undefined,
+): Handlers {
+  return {
+    process(event, emit) {
+      const value = compute(event);
+      emit(value === undefined ? event : event.with(field, value));
+    },
+  };
+}

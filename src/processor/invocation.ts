@@ -1,0 +1,125 @@
+import { UsageError } from '../event/errors.js';
+import { ExpressionSyntaxError } from '../expression/index.js';
+import { ArgumentError, sortWords, type Typed } from './arguments.js';
+import type { Kind, Processor } from './declaration.js';
+import {
+  type Compiler,
+  expression,
+  type FlagValues,
+  integer,
+  longName,
+  type Option,
+  positionalName,
+  type Settings,
+  text,
+} from './options.js';
+import type { Registry } from './registry.js';
+
+/** The flags of every stage. A processor's own flag of the same name comes first. */
+export const COMMON_FLAGS = {
+  tag: text({ placeholder: 'NAME', help: 'name the stage in reports, hooks, --swap and saved state' }),
+  retry: integer({ max: 1000, help: 'try a failed event this many more times, with backoff' }),
+  concurrency: integer({ min: 1, max: 100_000, help: 'events that an asynchronous stage works on at once' }),
+  time: expression({ placeholder: 'EXPR', help: "on a source: each event's time" }),
+};
+
+/** A processor with its arguments read. */
+export interface Invocation {
+  /** The name it was called by. */
+  readonly name: string;
+  readonly processor: Processor;
+  readonly kind: Kind;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly common: FlagValues<typeof COMMON_FLAGS>;
+}
+
+/** A positional that takes the remaining words as a stage of their own, for `stage.nest`. */
+export function nestedStage(settings: Pick<Settings, 'help'> = {}): Option<Invocation> {
+  const parse = (): never => {
+    throw new UsageError('a nested stage must be the last positional');
+  };
+  return { settings: { placeholder: 'PROCESSOR [ARG...]', ...settings }, takes: 'stage', placeholder: '', parse };
+}
+
+// No processor's option can have such a name, so the two sets of flags share one table.
+const commonKey = (name: string): string => `*${name}`;
+const KEYED_COMMON_FLAGS = Object.fromEntries(
+  Object.entries(COMMON_FLAGS).map(([name, flag]) => [commonKey(name), { ...flag, settings: { long: name } }]),
+);
+
+/** Reads a stage's words, of which the first names the processor. Throws an `ArgumentError`. */
+export async function invoke(
+  words: readonly string[],
+  hasInput: boolean,
+  registry: Registry,
+  compiler: Compiler,
+): Promise<Invocation> {
+  const [name] = words;
+  const processor = await registry.load(name);
+  const { args = {}, flags = {}, ignoresArguments } = processor;
+  const typed = sortWords(words, { args, flags: { ...flags, ...KEYED_COMMON_FLAGS }, ignoresArguments });
+
+  const options: Record<string, unknown> = {};
+  for (const [key, option] of Object.entries(args)) {
+    const given = typed.get(key) ?? [];
+    const label = positionalName(key, option);
+    const { optional, default: fallback } = option.settings;
+    if (given.length === 0 && !optional && fallback === undefined) throw missing(label, name);
+    options[key] =
+      option.takes === 'stage' ? await nested(given, registry, compiler) : read(option, given, label, compiler);
+  }
+  for (const [key, option] of Object.entries(flags)) {
+    const label = `--${longName(key, option)}`;
+    if (option.settings.required && !typed.has(key)) throw missing(`${label} ${option.placeholder}`, name);
+    options[key] = read(option, typed.get(key) ?? [], label, compiler);
+  }
+  const common = Object.fromEntries(
+    Object.entries(COMMON_FLAGS).map(([key, flag]) => [
+      key,
+      read(flag, typed.get(commonKey(key)) ?? [], `--${key}`, compiler),
+    ]),
+  ) as Invocation['common'];
+
+  const kind = typeof processor.kind === 'function' ? processor.kind(options, hasInput) : processor.kind;
+  return { name, processor, kind, options, common };
+}
+
+function missing(label: string, processor: string): ArgumentError {
+  return new ArgumentError(`${label} is missing`, 0, `see: winnow -H ${processor}`);
+}
+
+async function nested(given: readonly Typed[], registry: Registry, compiler: Compiler): Promise<Invocation> {
+  const first = given[0].word;
+  const words = given.map((typed) => typed.text);
+  const inner = await invoke(words, true, registry, compiler).catch((error: unknown) => {
+    if (!(error instanceof ArgumentError)) throw error;
+    throw new ArgumentError(error.message, first + error.word, error.hint, error.offset);
+  });
+  if (inner.kind === 'source') throw new ArgumentError(`\`${inner.name}\` is a source, so it takes no events`, first);
+  return inner;
+}
+
+function read(option: Option, given: readonly Typed[], label: string, compiler: Compiler): unknown {
+  const { repeatable, default: fallback } = option.settings;
+  if (given.length === 0) {
+    const values = fallback === undefined ? [] : [option.parse(String(fallback), compiler)];
+    return repeatable ? values : values[0];
+  }
+  const parse = (parts: readonly Typed[]): unknown => {
+    try {
+      return option.parse(parts.map((part) => part.text).join(' '), compiler);
+    } catch (error) {
+      throw error instanceof UsageError ? located(error, parts, label) : error;
+    }
+  };
+  return repeatable ? given.map((part) => parse([part])) : parse(given);
+}
+
+function located(error: UsageError, parts: readonly Typed[], label: string): ArgumentError {
+  const message = error.message.startsWith('must ') ? `${label} ${error.message}` : error.message;
+  let offset = error instanceof ExpressionSyntaxError ? error.offset : undefined;
+  if (offset === undefined) return new ArgumentError(message, parts[0].word, error.hint);
+  let index = 0;
+  while (index < parts.length - 1 && offset > parts[index].text.length) offset -= parts[index++].text.length + 1;
+  return new ArgumentError(message, parts[index].word, error.hint, parts[index].offset + offset);
+}

@@ -1,0 +1,76 @@
+import { suggest } from '../event/suggest.js';
+import type { ExpressionFunction } from '../expression/index.js';
+import { ArgumentError } from './arguments.js';
+import type { Processor } from './declaration.js';
+import type { Hooks } from './hooks.js';
+
+/** A processor that is known by name but not yet loaded. */
+export interface CatalogueEntry {
+  readonly names: readonly string[];
+  readonly family: string;
+  load(): Promise<{ readonly default: Processor }>;
+}
+
+/** What users of other tools are likely to type, and the processor that does it here. */
+const FAMILIAR: Readonly<Record<string, string>> = {
+  cat: 'read',
+  cut: 'select',
+  dedupe: 'uniq',
+  distinct: 'uniq',
+  filter: 'match',
+  grep: 'contains',
+  group_by: 'aggregate',
+  groupby: 'aggregate',
+  length: 'count',
+  limit: 'head',
+  lines: 'line',
+  map: 'select',
+  put: 'set',
+  sort_by: 'sort',
+  stats: 'aggregate',
+  tail: 'lastn',
+  tee: 'write',
+  unique: 'uniq',
+  wc: 'count',
+  where: 'match',
+};
+
+/** Every processor, expression function and hook that a run can use. */
+export class Registry {
+  readonly functions = new Map<string, ExpressionFunction>();
+  readonly hooks: Hooks[] = [];
+  private readonly byName = new Map<string, CatalogueEntry>();
+
+  constructor(builtIns: readonly CatalogueEntry[]) {
+    for (const entry of builtIns) this.enter(entry);
+  }
+
+  /** A plugin's processor hides a built-in of the same name, so that a new built-in never changes a workflow. */
+  add(processor: Processor, family = 'plugins'): void {
+    this.enter({ names: processor.names, family, load: async () => ({ default: processor }) });
+  }
+
+  get entries(): CatalogueEntry[] {
+    return [...new Set(this.byName.values())];
+  }
+
+  find(name: string): CatalogueEntry | undefined {
+    return this.byName.get(name);
+  }
+
+  async load(name: string): Promise<Processor> {
+    const entry = this.byName.get(name);
+    if (entry !== undefined) return (await entry.load()).default;
+    throw new ArgumentError(`unknown processor \`${name}\``, 0, this.hintFor(name));
+  }
+
+  private hintFor(name: string): string {
+    if (Object.hasOwn(FAMILIAR, name)) return `did you mean \`${FAMILIAR[name]}\`?`;
+    if (name.startsWith('.')) return `to pick out a field, write: select ${name.slice(1) || '@'}`;
+    return suggest(name, this.byName.keys()) ?? '`winnow -p` lists the processors';
+  }
+
+  private enter(entry: CatalogueEntry): void {
+    for (const name of entry.names) this.byName.set(name, entry);
+  }
+}

@@ -1,0 +1,130 @@
+import type { Event } from '../event/event.js';
+import type { Value } from '../event/value.js';
+import type { Expression } from '../expression/index.js';
+import type { ByteInput, ReadOptions } from '../formats/decode.js';
+import type { Delivery, Emit, Handlers, Outcome } from './handlers.js';
+import type { FileAccess } from './hooks.js';
+import type { Invocation } from './invocation.js';
+import type { Compiler } from './options.js';
+import type { Backlog, Cell, Hold, KeyedState, KeyedStateOptions, StateCodec } from './state.js';
+
+/** Where an `Output` sends its bytes. Writes come one at a time, and each is whole records. */
+export interface OutputTarget {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Makes what was written survive a power cut. Called before state is saved. */
+  sync?(): Promise<void>;
+}
+
+/** Buffered writing. It flushes when input goes idle, pauses sources when it falls behind, and holds receipts. */
+export interface Output {
+  /** Appends the event as one line of compact JSON. */
+  event(event: Event): void;
+  text(text: string): void;
+  /** Resolves once everything so far is written. A failure has already failed the run, so it never rejects. */
+  flush(): Promise<void>;
+}
+
+export interface Timer {
+  cancel(): void;
+}
+
+interface Wiring {
+  /** The name that the processor was called by. */
+  readonly name: string;
+  readonly hasInput: boolean;
+  /** Whether its output is only there to be shown: it ends a workflow that has no sink. */
+  readonly isShownEnd: boolean;
+  /** The side ports that the workflow connects, in its order, without `err`. */
+  readonly outputs: readonly string[];
+  readonly inputs: readonly string[];
+  /** The main output, for use from timers and callbacks. */
+  readonly emit: Emit;
+  /** A side output. One that is not connected discards its events. */
+  port(name: string): Emit;
+  /** Makes the handlers of a `nestedStage` argument, which the caller then drives. `emit` is its `stage.emit`. */
+  nest(inner: Invocation, emit: Emit): Promise<Handlers>;
+  /** One value for the whole run, for stages that cooperate. */
+  shared<T>(key: string, create: () => T): T;
+}
+
+interface Memory {
+  keyedState<T>(options: KeyedStateOptions<T>): KeyedState<T>;
+  state<T>(initial: T, codec?: StateCodec<T>): Cell<T>;
+  backlog<T>(): Backlog<T>;
+  /** For events kept anywhere else. State is not saved while such a hold has any. */
+  hold(): Hold;
+  /** Whether the above are saved for the next run, so that `end` may leave unfinished work in them. */
+  readonly resumable: boolean;
+  /** Calls back when the current event's delivery has settled. Declare `needsReceipts`. */
+  whenSettled(callback: (outcome: Outcome) => void): void;
+}
+
+/** Times are milliseconds since 1970. In replay they follow the events, so never read the system clock. */
+interface Time {
+  readonly replaying: boolean;
+  now(): number;
+  /** The time that the source's `--time` gave the current event, or else `now()`. */
+  eventTime(): number;
+  /** Timers do not keep a run going: `end` must deal with what is left. */
+  at(time: number, callback: () => void): Timer;
+  /** For `end`. Returns early once the run is interrupted. */
+  sleepUntil(time: number): Promise<void>;
+}
+
+interface Control {
+  /** Aborted when a source is to stop; for other stages, when the run is interrupted or fails. */
+  readonly signal: AbortSignal;
+  /** The values of `--concurrency` and `--retry`, for a stage that batches or retries by itself. */
+  readonly concurrency: number | undefined;
+  readonly retries: number | undefined;
+  /** Which of the threaded executor's copies this is. A source reads only its share. */
+  readonly share: { readonly index: number; readonly count: number };
+  /** This stage will pass nothing more. A source stops once all its branches have said so. */
+  done(): void;
+  stopSources(): void;
+  /** Pauses the sources that feed this stage, until a promise settles or until a time. */
+  pauseUntil(until: Promise<unknown> | number): void;
+  /** Whether the stages after this one have more than they can take. */
+  readonly congested: boolean;
+  /** Resolves when they no longer have. Await it now and then in an `end` that emits a great deal. */
+  ready(): Promise<void>;
+  /** Asks for `combine` to be called. */
+  mark(): void;
+  /** Runs a task once the current event has finished, with `hops` one higher. */
+  afterTurn(task: () => void): void;
+  readonly hops: number;
+}
+
+interface Reporting {
+  /** Sends an event to `err>` or reports it, as throwing from `process` does. */
+  reject(event: Event, error: unknown): void;
+  /** Fails the run, from a place where throwing would not. */
+  fail(error: unknown): void;
+  /** Writes to stderr. Repeats are left out. */
+  warn(message: string): void;
+  /** Notes that an event was discarded because `expression` gave `value`. If all are, the user is told. */
+  ignore(expression: Expression, value: Value): void;
+  /** Adds to a figure of the stage's own in `--stats`. */
+  count(figure: string, amount?: number): void;
+  /** Logs under `--verbose`. Never pass it events or secrets. */
+  debug(message: string): void;
+}
+
+interface Files {
+  /** Reads a file that an argument names, once for all threads. Throws a `UsageError`. */
+  readFile(path: string): Buffer;
+  /** Standard input. Call it in `create`, so that a second reader is caught at start-up. */
+  stdin(options: ReadOptions): AsyncIterable<Delivery>;
+  /** Turns a file or stream into deliveries. */
+  decode(input: ByteInput, options: ReadOptions): AsyncIterable<Delivery>;
+  /** Adds to the input's known size, for the progress bar. */
+  expectBytes(count: number): void;
+  /** Standard output. Call it in `create`. */
+  stdout(): Output;
+  output(target: OutputTarget): Output;
+  /** Runs the hooks before a file or object is used. Call the result afterwards, with the error if there was one. */
+  announce(access: Pick<FileAccess, 'path' | 'mode'>): Promise<(error?: unknown) => Promise<void>>;
+}
+
+/** What the engine offers one stage. */
+export interface Stage extends Compiler, Wiring, Memory, Time, Control, Reporting, Files {}

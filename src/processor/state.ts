@@ -1,0 +1,66 @@
+// What a stage remembers. `--state` saves all of it, so values must be JSON, bigints, any doubles, undefined, kept
+// events, Maps, Sets or typed arrays, at any depth. Anything else needs a `codec`.
+import type { Key } from '../event/key.js';
+
+export interface StateCodec<T> {
+  save(value: T): unknown;
+  load(saved: never): T;
+}
+
+export interface KeyedStateOptions<T> {
+  /** A new key beyond this many evicts the least recently used. */
+  readonly max: number;
+  /** Receives each evicted entry. */
+  onEvict?(key: Key, value: T): void;
+  /** The flag that raises `max`. Naming it makes evictions end in a warning. */
+  readonly limitFlag?: string;
+  /** Entries stand for events that are still to be emitted, so each holds the receipts of those that touched it. */
+  readonly holds?: boolean;
+  /** The order of `drain`. By default, from the least to the most recently used. */
+  readonly order?: 'recent' | 'first-seen';
+  readonly codec?: StateCodec<T>;
+}
+
+/** A bounded table. The functions given to `onEvict`, `take` and `drain` emit on behalf of the entry's events. */
+export interface KeyedState<T> {
+  readonly size: number;
+  /** Makes the key the most recent. */
+  get(key: Key): T | undefined;
+  /** Leaves recency and receipts alone. */
+  peek(key: Key): T | undefined;
+  set(key: Key, value: T): void;
+  /** Removes an entry, if there is one, and gives it to `use`. */
+  take(key: Key, use?: (value: T) => void): void;
+  /** Removes every entry, giving each to `use`. */
+  drain(use: (key: Key, value: T) => void): void;
+  /** The least recently used entry. */
+  oldest(): readonly [Key, T] | undefined;
+  /** Every entry, in no promised order. */
+  entries(): Iterable<readonly [Key, T]>;
+}
+
+/** One lasting value. */
+export interface Cell<T> {
+  value: T;
+}
+
+/** A first-in, first-out queue of things held back. Each holds the receipt of the event that pushed it. */
+export interface Backlog<T> {
+  readonly size: number;
+  push(item: T): void;
+  peek(): T | undefined;
+  /** Removes the oldest item, if there is one, and gives it to `use`. */
+  shift(use?: (item: T) => void): void;
+  /** Removes all items and gives them to `use` together, if there are any. */
+  drain(use: (items: T[]) => void): void;
+}
+
+/** Keeps sources from acknowledging events that a stage has taken in but not yet passed on or written. */
+export interface Hold {
+  /** Includes the event being processed. Cheap enough to call for every one. */
+  add(): void;
+  /** Lets go of all that was added, and can be used again. What `emitting` emits or rejects counts as theirs. */
+  release(emitting?: () => void): void;
+  /** Lets go, telling the sources to deliver those events again. */
+  fail(): void;
+}

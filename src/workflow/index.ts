@@ -1,0 +1,88 @@
+// Text to tokens to statements to a checked graph.
+import { UsageError } from '../event/errors.js';
+import { PathSet } from '../event/path.js';
+import { compileExpression } from '../expression/index.js';
+import type { Compiler } from '../processor/options.js';
+import type { Registry } from '../processor/registry.js';
+import { closeEnds, type EndPolicy } from './ends.js';
+import type { Environment } from './environment.js';
+import { type Graph, neighbours, type StageNode, topologicalOrder } from './graph.js';
+import { Connections, CYCLE_HINT, mainSocket, type Socket } from './junctions.js';
+import { type Source, WorkflowError } from './place.js';
+import { stageOf } from './stages.js';
+import { type Junction, parseStatements, type Statement } from './statements.js';
+import { applySwaps, type Swap } from './swap.js';
+import { tokenize } from './tokens.js';
+
+export interface WorkflowOptions extends EndPolicy {
+  readonly registry: Registry;
+  readonly environment: Environment;
+  /** Each is `NAME=STAGE`. */
+  readonly swaps?: readonly string[];
+}
+
+/** Reads and checks a workflow, whose statements may come from several sources. Throws a `UsageError`. */
+export async function readWorkflow(sources: readonly Source[], options: WorkflowOptions): Promise<Graph> {
+  const { registry, environment, swaps = [] } = options;
+  const parse = ({ name, text }: Source): Statement[] =>
+    parseStatements(tokenize({ name, text: text.replace(/\r\n?/g, '\n') }, environment));
+  const statements = applySwaps(
+    sources.flatMap(parse),
+    swaps.map((swap) => swapOf(swap, parse)),
+    registry,
+  );
+  if (statements.length === 0) throw new UsageError('the workflow is empty', "try: winnow 'json | head'");
+
+  const stages: StageNode[] = [];
+  const connections = new Connections();
+  const compiler = checkingCompiler(registry);
+  for (const statement of statements) {
+    let previous: Socket | Junction | undefined;
+    for (const step of statement) {
+      const id = stages.length;
+      const here = 'junction' in step ? step : mainSocket(id);
+      if (previous !== undefined) connections.connect(previous, here);
+      if ('words' in step) {
+        stages.push({ id, ...(await stageOf(step, previous !== undefined, registry, compiler)) });
+        for (const { direction, port, to } of step.ports) {
+          if (direction === '>') connections.connect({ stage: id, port }, to);
+          else connections.connect(to, { stage: id, port });
+        }
+      }
+      previous = here;
+    }
+    connections.connect(previous as Socket | Junction);
+  }
+  const { edges, ends } = connections.resolve();
+  refuseCycles({ stages, edges });
+  return closeEnds({ stages, edges }, ends, options);
+}
+
+function swapOf(swap: string, parse: (source: Source) => Statement[]): Swap {
+  const equals = swap.indexOf('=');
+  const statements = equals > 0 ? parse({ name: '--swap', text: swap.slice(equals + 1) }) : [];
+  if (statements.length === 1) return { name: swap.slice(0, equals), steps: statements[0] };
+  throw new UsageError('--swap takes NAME=STAGE', "as in: --swap 'sqs=read sample.jsonl'");
+}
+
+/** Expressions are compiled here only to find their mistakes. Each thread compiles its own to run. */
+function checkingCompiler({ functions }: Registry): Compiler {
+  const paths = new PathSet();
+  const context = { paths, functions, now: () => 0, env: () => undefined };
+  return { compile: (text, options) => compileExpression(text, context, options), path: (...names) => paths.add(names) };
+}
+
+function refuseCycles(graph: Graph): void {
+  const ordered = new Set(topologicalOrder(graph));
+  const isStuck = (id: number): boolean => !ordered.has(id);
+  let id = graph.stages.findIndex((stage) => isStuck(stage.id));
+  if (id < 0) return;
+  // That stage may only lie behind the cycle. Walking back from it must come round.
+  const before = neighbours(graph, 'before');
+  const seen = new Set<number>();
+  for (; !seen.has(id); id = before[id].find((other) => isStuck(other) && graph.stages[other].role !== 'reenters') ?? id) {
+    seen.add(id);
+  }
+  const { words, place } = graph.stages[id];
+  throw new WorkflowError(`\`${words[0]}\` is part of a cycle`, place, CYCLE_HINT);
+}
