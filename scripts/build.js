@@ -44,4 +44,5 @@ await build({
   plugins: [lazyBuiltins],
   logLevel: 'warning',
 });
-if (process.argv.includes('--types')) execSync('npx tsc --emitDeclarationOnly -p tsconfig.types.json', { stdio: 'inherit' });
+if (process.argv.includes('--types'))
+  execSync('npx tsc --emitDeclarationOnly -p tsconfig.types.json', { stdio: 'inherit' });

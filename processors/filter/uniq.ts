@@ -7,12 +7,21 @@ export default defineProcessor({
   details: 'An event without the key is dropped, unless it is a bare string, number or boolean: that is its own key.',
   kind: 'stateful',
   filter: true,
-  args: { key: expression({ words: 'rest', default: '@' }) },
+  args: { key: expression({ words: 'rest' }) },
   flags: {
     cacheSize: cacheSize(1_000_000),
     ttl: duration({ help: 'a key passes again this long after it last passed' }),
   },
-  examples: [{ run: 'uniq user', input: [{ user: 'a', n: 1 }, { user: 'a', n: 2 }], output: [{ user: 'a', n: 1 }] }],
+  examples: [
+    {
+      run: 'uniq user',
+      input: [
+        { user: 'a', n: 1 },
+        { user: 'a', n: 2 },
+      ],
+      output: [{ user: 'a', n: 1 }],
+    },
+  ],
   create({ key, cacheSize, ttl }, stage) {
     const lastPassed = stage.keyedState<number>({ max: cacheSize });
     return passIf((event) => {

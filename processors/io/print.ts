@@ -37,7 +37,11 @@ function rawLine(event: Event): string {
   return !event.isObject && typeof event.value === 'string' ? event.value : event.text();
 }
 
-function printer(output: Output, prefix: string, { tsvValues, rawStringOutput, prettyPrint, defangUrls }: Flags): Handlers {
+function printer(
+  output: Output,
+  prefix: string,
+  { tsvValues, rawStringOutput, prettyPrint, defangUrls }: Flags,
+): Handlers {
   const render = tsvValues ? tsvLine : rawStringOutput ? rawLine : prettyPrint ? prettyJson : undefined;
   return {
     process(event, emit) {
@@ -76,7 +80,11 @@ function toFile(name: string, prefix: string, options: Flags, stage: Stage): Han
     async open() {
       finished = await stage.announce({ path, mode: 'write' });
       const { PrintFile } = await import('./print-file.js');
-      file = await PrintFile.create(own ? `${path}.${stage.share.index}` : path, options.gzip, options.avoidOverwrite).catch(noting);
+      file = await PrintFile.create(
+        own ? `${path}.${stage.share.index}` : path,
+        options.gzip,
+        options.avoidOverwrite,
+      ).catch(noting);
     },
     flush: () => file.complete(),
     async close() {

@@ -10,7 +10,9 @@ export default defineProcessor({
     label: field({ short: 'l', default: 'jmespath', help: 'the field to set' }),
     passIfEvalTrue: toggle({ short: 'p', help: 'act as `match`' }),
   },
-  examples: [{ run: 'jmespath length(tags) -l n', input: [{ tags: ['a', 'b'] }], output: [{ tags: ['a', 'b'], n: 2 }] }],
+  examples: [
+    { run: 'jmespath length(tags) -l n', input: [{ tags: ['a', 'b'] }], output: [{ tags: ['a', 'b'], n: 2 }] },
+  ],
   create({ path, label, passIfEvalTrue }, stage) {
     if (passIfEvalTrue) return passIf((event) => path.evaluate(event) === true);
     return {

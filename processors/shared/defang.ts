@@ -7,7 +7,10 @@ const JSON_STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
 /** Makes the URLs in a text unclickable. */
 export function defangText(text: string): string {
-  return text.replace(URL_START, (_, scheme: string, host: string) => `${SCHEMES[scheme]}://${host.replaceAll('.', '[.]')}`);
+  return text.replace(
+    URL_START,
+    (_, scheme: string, host: string) => `${SCHEMES[scheme]}://${host.replaceAll('.', '[.]')}`,
+  );
 }
 
 /** Defangs each string on its own, so that a host never runs on into the next field. */
@@ -15,6 +18,8 @@ export function defangEvent(event: Event): Event {
   const json = event.text();
   if (!json.includes('://')) return event;
   return Event.fromText(
-    json.replace(JSON_STRING, (literal) => (literal.includes('://') ? JSON.stringify(defangText(JSON.parse(literal))) : literal)),
+    json.replace(JSON_STRING, (literal) =>
+      literal.includes('://') ? JSON.stringify(defangText(JSON.parse(literal))) : literal,
+    ),
   );
 }

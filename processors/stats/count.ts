@@ -10,7 +10,14 @@ export default defineProcessor({
   },
   examples: [
     { run: 'count', input: [{ a: 1 }, { a: 2 }], output: [{ count: 2 }] },
-    { run: 'count | print', input: [{ a: 1 }, { a: 2 }], output: [{ a: 1, count: 1 }, { a: 2, count: 2 }] },
+    {
+      run: 'count | print',
+      input: [{ a: 1 }, { a: 2 }],
+      output: [
+        { a: 1, count: 1 },
+        { a: 2, count: 2 },
+      ],
+    },
   ],
   create({ label, asString }, stage) {
     const shown = (n: number): Value => (asString ? String(n) : n);

@@ -1,10 +1,21 @@
-import { asDouble, defineProcessor, type Emit, expression, finiteOrNull, type Key, objectFrom, plainText, text } from 'winnow-events';
+import {
+  asDouble,
+  defineProcessor,
+  type Emit,
+  expression,
+  finiteOrNull,
+  type Key,
+  objectFrom,
+  plainText,
+  text,
+} from 'winnow-events';
 import { cacheSize } from '../shared/keys.js';
 
 export default defineProcessor({
   names: ['sum'],
   summary: 'add up a value, in all or by key',
-  details: 'Emits one row for each key at the end, or when the key is evicted. Values that are not numbers are ignored.',
+  details:
+    'Emits one row for each key at the end, or when the key is evicted. Values that are not numbers are ignored.',
   kind: 'stateful',
   args: { value: expression({ words: 'rest' }) },
   flags: {
@@ -13,10 +24,24 @@ export default defineProcessor({
     labelKey: text({ short: 'l', placeholder: 'FIELD', default: 'key', help: "the key's field" }),
     cacheSize: cacheSize(200_000),
   },
-  examples: [{ run: 'sum n -k user', input: [{ user: 'a', n: 2 }, { user: 'a', n: 3 }], output: [{ key: 'a', count: 5 }] }],
+  examples: [
+    {
+      run: 'sum n -k user',
+      input: [
+        { user: 'a', n: 2 },
+        { user: 'a', n: 3 },
+      ],
+      output: [{ key: 'a', count: 5 }],
+    },
+  ],
   create({ value, key, sumLabel, labelKey, cacheSize }, stage) {
     const emitRow = (name: Key, { sum }: { sum: number }, emit: Emit = stage.emit): void =>
-      emit(objectFrom([[labelKey, name], [sumLabel, finiteOrNull(sum)]]));
+      emit(
+        objectFrom([
+          [labelKey, name],
+          [sumLabel, finiteOrNull(sum)],
+        ]),
+      );
     const sums = stage.keyedState<{ sum: number }>({ max: cacheSize, holds: true, onEvict: emitRow });
     const emitAll = (emit: Emit): void => sums.drain((name, total) => emitRow(name, total, emit));
     return {

@@ -1,8 +1,8 @@
-import { HelpRequest } from '../processor/arguments.js';
 import { UsageError } from '../event/errors.js';
 import type { Installation } from '../executor/job.js';
 import type { Streams } from '../executor/streams.js';
 import { isOn, pluginsIn, readText, type Variables, variable, workflowSources } from '../executor/variables.js';
+import { HelpRequest } from '../processor/arguments.js';
 import { Registry } from '../processor/registry.js';
 import { type Flags, parseFlags } from './flags.js';
 import { Messages } from './messages.js';
@@ -67,7 +67,8 @@ async function dispatch(session: Session): Promise<number> {
   else if (flags.worker !== undefined) await (await import('./cluster.js')).serveAsWorker(session);
   else {
     const sources = workflowSources(surroundings.env, flags.words, flags.file);
-    if (sources.length === 0) throw new UsageError('no workflow was given', "try winnow 'json | head', or winnow --help");
+    if (sources.length === 0)
+      throw new UsageError('no workflow was given', "try winnow 'json | head', or winnow --help");
     try {
       return await runWorkflow(sources, session);
     } catch (error) {
@@ -80,7 +81,8 @@ async function dispatch(session: Session): Promise<number> {
 
 /** The output of the options that run no workflow. */
 async function informationFor({ flags, registry }: Session): Promise<string | undefined> {
-  if (flags.version) return `winnow ${(await import('../../package.json', { with: { type: 'json' } })).default.version}\n`;
+  if (flags.version)
+    return `winnow ${(await import('../../package.json', { with: { type: 'json' } })).default.version}\n`;
   if (flags.proc) return (await import('./help.js')).processorList(registry);
   if (flags.proc_verbose) return (await import('./help.js')).allHelp(registry);
   if (flags.proc_help !== undefined) return helpFor(flags.proc_help, registry);

@@ -134,7 +134,9 @@ export async function parseFlags(args: readonly string[]): Promise<Flags> {
     if (!(error instanceof CommanderError)) throw error;
     const [message, suggestion] = error.message.replace(/^error: /, '').split('\n');
     const unquoted = error.code === 'commander.unknownOption' && args.length > 1 && !args[0].startsWith('-');
-    const fallback = unquoted ? "a stage's flags go inside the quotes: winnow 'json | head -n 3'" : 'see: winnow --help';
+    const fallback = unquoted
+      ? "a stage's flags go inside the quotes: winnow 'json | head -n 3'"
+      : 'see: winnow --help';
     throw new UsageError(message, suggestion?.replace(/^\(D(.*)\)$/, 'd$1') ?? fallback);
   }
   const options = program.opts();

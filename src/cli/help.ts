@@ -20,7 +20,8 @@ export function columns(rows: readonly Row[]): string {
 /** Each family's processors, in order of name. */
 export async function families(registry: Registry): Promise<Map<string, Processor[]>> {
   const found = new Map<string, Processor[]>();
-  for (const { family, load } of registry.entries) found.set(family, [...(found.get(family) ?? []), (await load()).default]);
+  for (const { family, load } of registry.entries)
+    found.set(family, [...(found.get(family) ?? []), (await load()).default]);
   for (const processors of found.values()) processors.sort((a, b) => (a.names[0] < b.names[0] ? -1 : 1));
   return found;
 }

@@ -22,7 +22,10 @@ export function flagSpelling(name: string, option: Option): string {
 export function usageOf({ names, args = {}, flags = {} }: Processor): string {
   const required = Object.entries(flags)
     .filter(([, { settings }]) => settings.required)
-    .map(([name, flag]) => `${flag.settings.short ? `-${flag.settings.short}` : `--${longName(name, flag)}`} ${flag.placeholder}`);
+    .map(
+      ([name, flag]) =>
+        `${flag.settings.short ? `-${flag.settings.short}` : `--${longName(name, flag)}`} ${flag.placeholder}`,
+    );
   const positionals = Object.entries(args).map(([name, option]) => {
     const { repeatable, words, optional, afterDashes, default: fallback } = option.settings;
     const word = `${afterDashes ? '-- ' : ''}${positionalName(name, option)}${repeatable || words ? '...' : ''}`;

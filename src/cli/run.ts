@@ -38,14 +38,24 @@ async function jobOf(sources: readonly Source[], session: Session): Promise<Job>
   messages.redact = environment.redact;
   const keepBranches = flags.stats || flags.dot !== undefined;
   const graph = await readWorkflow(sources, { registry, environment, swaps: flags.swap, keepBranches, warn });
-  const host: Host = { env, stdin, stdout: session.terminal.around(stdout), readFile: readFileSync, warn, debug, report };
+  const host: Host = {
+    env,
+    stdin,
+    stdout: session.terminal.around(stdout),
+    readFile: readFileSync,
+    warn,
+    debug,
+    report,
+  };
   const keeper =
     flags.state === undefined ? undefined : (await import('../engine/state/folder.js')).stateFolder(flags.state, warn);
   return { graph, settings, registry, host, threading, workerUrl, plugins, keeper };
 }
 
 async function executionOf(job: Job, session: Session): Promise<Execution> {
-  return session.flags.cluster === undefined ? prepare(job) : (await import('./cluster.js')).prepareOnCluster(job, session);
+  return session.flags.cluster === undefined
+    ? prepare(job)
+    : (await import('./cluster.js')).prepareOnCluster(job, session);
 }
 
 async function execute(job: Job, session: Session): Promise<number> {
@@ -76,6 +86,8 @@ async function execute(job: Job, session: Session): Promise<number> {
 function explanation({ stages }: Graph, execution: Execution): string {
   const { heading, stages: places } = execution.explain();
   const width = Math.max(...places.map((place) => place.length));
-  const lines = stages.map(({ id, kind, text }) => `  ${places[id].padEnd(width)}  ${kind.padEnd(9)}  ${printable(text)}\n`);
+  const lines = stages.map(
+    ({ id, kind, text }) => `  ${places[id].padEnd(width)}  ${kind.padEnd(9)}  ${printable(text)}\n`,
+  );
   return `${heading}\n${lines.join('')}`;
 }

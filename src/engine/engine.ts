@@ -83,7 +83,8 @@ export class Engine {
       this.begun.push(instance);
       await problems.guard(instance, async () => {
         for (const hooks of hooksFor(registry, node)) await hooks.beforeStage?.(instance.info);
-        if (handlers.open) await retry(() => handlers.open?.(), { retries: common.retry ?? 0, signal: instance.signal });
+        if (handlers.open)
+          await retry(() => handlers.open?.(), { retries: common.retry ?? 0, signal: instance.signal });
       });
       if (problems.failure) return false;
     }

@@ -41,7 +41,7 @@ export class Problems {
   unhandled(instance: Instance, error: string, event: Event): void {
     const { flow, host, settings, registry } = this.run;
     const position = flow.locator?.position();
-    this.guard(instance, () => {
+    void this.guard(instance, () => {
       for (const hooks of hooksFor(registry, instance.node)) hooks.onReject?.(instance.info, { error, event });
     });
     if (settings.onError === 'ignore') return;
@@ -87,7 +87,9 @@ export class Problems {
     this.warnings.set(instance, said);
     if (said.has(message) || said.size > WARNINGS_PER_STAGE) return;
     said.add(message);
-    this.run.host.warn(`${instance.label}: ${said.size > WARNINGS_PER_STAGE ? 'further warnings are left out' : message}`);
+    this.run.host.warn(
+      `${instance.label}: ${said.size > WARNINGS_PER_STAGE ? 'further warnings are left out' : message}`,
+    );
   }
 
   private divert(instance: Instance, error: string, details: readonly (readonly [string, Event])[]): boolean {

@@ -109,7 +109,9 @@ export class Run {
       node.kind === 'sink' || node.ending === 'kept' || this.after[id].length === 0;
     const goals = this.instances.filter(isGoal).map(({ id }) => id);
     const wanted = reachable(goals.filter(listens), (id) => this.before[id].filter(listens));
-    this.halt(this.instances.filter((one) => !wanted.has(one.id) && (one.isAsynchronous || one.node.kind === 'source')));
+    this.halt(
+      this.instances.filter((one) => !wanted.has(one.id) && (one.isAsynchronous || one.node.kind === 'source')),
+    );
   }
 
   /** Resolves when no event waits on an asynchronous stage. */

@@ -55,7 +55,12 @@ export class StageServices implements Stage {
   compile(text: string, options?: ExpressionOptions): Expression {
     const { paths, registry, host, clock } = this.run;
     this.instance.readsPaths = true;
-    const context = { paths, functions: registry.functions, now: () => clock.now(), env: (name: string) => host.env[name] };
+    const context = {
+      paths,
+      functions: registry.functions,
+      now: () => clock.now(),
+      env: (name: string) => host.env[name],
+    };
     return compileExpression(text, context, options);
   }
 

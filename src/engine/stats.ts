@@ -25,7 +25,17 @@ export interface StageStats {
   ignoredTypes: TypeName[];
 }
 
-const SUMMED = ['in', 'failed', 'evicted', 'bytes', 'expectedBytes', 'ms', 'blockedMs', 'stateSize', 'ignored'] as const;
+const SUMMED = [
+  'in',
+  'failed',
+  'evicted',
+  'bytes',
+  'expectedBytes',
+  'ms',
+  'blockedMs',
+  'stateSize',
+  'ignored',
+] as const;
 
 export function emptyStats(): StageStats {
   return {

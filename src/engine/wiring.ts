@@ -27,7 +27,9 @@ export async function createStages(run: Run, instances: readonly Instance[]): Pr
     } catch (error) {
       const message = `${words[0]}: ${messageOf(error)}`;
       const failure =
-        error instanceof RunError ? new RunError(message, error.hint) : new WorkflowError(message, place, hintOf(error));
+        error instanceof RunError
+          ? new RunError(message, error.hint)
+          : new WorkflowError(message, place, hintOf(error));
       failure.cause = error;
       throw failure;
     }
@@ -81,7 +83,8 @@ function orderDependencies({ instances, after, stdout }: Run): (readonly number[
 }
 
 function linkInto(run: Run, instance: Instance, input: string, mayWait: boolean): Link {
-  if (input === MAIN && instance.isAsynchronous) return (instance.handlers.start ? startLink : streamLink)(run, instance);
+  if (input === MAIN && instance.isAsynchronous)
+    return (instance.handlers.start ? startLink : streamLink)(run, instance);
   const direct = directLink(run, instance, input);
   const link = run.meter?.timed(instance, direct) ?? direct;
   if (!mayWait || instance.node.kind === 'stateless') return link;

@@ -64,13 +64,13 @@ export async function invoke(
     const given = typed.get(key) ?? [];
     const label = positionalName(key, option);
     const { optional, default: fallback } = option.settings;
-    if (given.length === 0 && !optional && fallback === undefined) throw missing(label, name);
+    if (given.length === 0 && !optional && fallback === undefined) throw missing(label, name, option);
     options[key] =
       option.takes === 'stage' ? await nested(given, registry, compiler) : read(option, given, label, compiler);
   }
   for (const [key, option] of Object.entries(flags)) {
     const label = `--${longName(key, option)}`;
-    if (option.settings.required && !typed.has(key)) throw missing(`${label} ${option.placeholder}`, name);
+    if (option.settings.required && !typed.has(key)) throw missing(`${label} ${option.placeholder}`, name, option);
     options[key] = read(option, typed.get(key) ?? [], label, compiler);
   }
   const common = Object.fromEntries(
@@ -84,8 +84,9 @@ export async function invoke(
   return { name, processor, kind, options, common };
 }
 
-function missing(label: string, processor: string): ArgumentError {
-  return new ArgumentError(`${label} is missing`, 0, `see: winnow -H ${processor}`);
+function missing(label: string, processor: string, { placeholder }: Option): ArgumentError {
+  const advice = placeholder === 'PATH' ? 'name a field, or write @ for the whole event; ' : '';
+  return new ArgumentError(`${label} is missing`, 0, `${advice}see: winnow -H ${processor}`);
 }
 
 async function nested(given: readonly Typed[], registry: Registry, compiler: Compiler): Promise<Invocation> {

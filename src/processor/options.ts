@@ -83,7 +83,7 @@ export function optionKind<T, Extra extends object = object>(
   placeholder: string,
   parse: (word: string, compiler: Compiler, settings: Extra) => T,
 ): Builder<T, Extra> {
-  return ((settings = {} as Settings & Extra) => ({
+  return ((settings: Settings & Extra = {} as Settings & Extra) => ({
     settings,
     takes: 'word',
     placeholder: settings.placeholder ?? placeholder,
@@ -117,7 +117,7 @@ export const decimal: Builder<number, Range> = optionKind('X', (word, _compiler,
 });
 
 /** A length of time such as `1h30m`, in milliseconds. It must be above 0 unless `min` is 0. */
-export const duration: Builder<number, Pick<Range, 'min'>> = optionKind('DURATION', (word, _compiler, { min }) => {
+export const duration: Builder<number, Pick<Range, 'min'>> = optionKind('DURATION', (word, _compiler, { min }: Range) => {
   const ms = readDuration(word);
   if (ms === undefined) throw new UsageError(`must be a duration, not \`${word}\``, 'write 250ms, 1.5s, 1h30m or 7d');
   if (ms < (min ?? 1)) throw new UsageError(`must be at least ${min ?? 1}ms, not ${word}`);

@@ -69,7 +69,10 @@ function swapOf(swap: string, parse: (source: Source) => Statement[]): Swap {
 function checkingCompiler({ functions }: Registry): Compiler {
   const paths = new PathSet();
   const context = { paths, functions, now: () => 0, env: () => undefined };
-  return { compile: (text, options) => compileExpression(text, context, options), path: (...names) => paths.add(names) };
+  return {
+    compile: (text, options) => compileExpression(text, context, options),
+    path: (...names) => paths.add(names),
+  };
 }
 
 function refuseCycles(graph: Graph): void {
@@ -80,7 +83,11 @@ function refuseCycles(graph: Graph): void {
   // That stage may only lie behind the cycle. Walking back from it must come round.
   const before = neighbours(graph, 'before');
   const seen = new Set<number>();
-  for (; !seen.has(id); id = before[id].find((other) => isStuck(other) && graph.stages[other].role !== 'reenters') ?? id) {
+  for (
+    ;
+    !seen.has(id);
+    id = before[id].find((other) => isStuck(other) && graph.stages[other].role !== 'reenters') ?? id
+  ) {
     seen.add(id);
   }
   const { words, place } = graph.stages[id];
