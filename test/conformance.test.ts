@@ -5,7 +5,9 @@ import { parseLines, ROOT, winnow } from './support/command.js';
 
 for (const file of readdirSync(`${ROOT}/test/cases`).filter((name) => name.endsWith('.jsonl'))) {
   describe(file, () => {
-    for (const { name, args, env, stdin, files = {}, ...expected } of parseLines(readFileSync(`${ROOT}/test/cases/${file}`, 'utf8'))) {
+    for (const { name, args, env, stdin, files = {}, ...expected } of parseLines(
+      readFileSync(`${ROOT}/test/cases/${file}`, 'utf8'),
+    )) {
       test(name, async () => expectCase(await winnow(args, { stdin, env, files }), expected));
     }
   });

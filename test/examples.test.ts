@@ -15,7 +15,10 @@ for (const { names, load } of catalogue) {
     for (const example of examples) {
       test(example.run, async () => {
         const { args, stdin, stdout } = commandOf(example);
-        const result = await winnow(stdout === undefined ? ['--check', ...args] : args, { stdin, files: example.files ?? {} });
+        const result = await winnow(stdout === undefined ? ['--check', ...args] : args, {
+          stdin,
+          files: example.files ?? {},
+        });
         expect(result.code, result.stderr).toBe(0);
         expect(result.stdout).toBe(stdout ?? '');
       });

@@ -155,7 +155,11 @@ export class Generator {
         typeof current === 'string'
           ? `${program.call(fieldOf, current, text)} !== undefined`
           : `event.has(${this.path([...current, right.name])})`;
-      return program.bind([a], (held) => `${hasField} ? ${program.call(equal, held, b)} : ${held} === ${text}`);
+      // Whoever quotes both names means two fields, and under EventWinnower two missing ones are equal.
+      const orMissing = (held: Code): Code => (left.kind === 'field' && left.quoted ? ` || ${held} === null` : '');
+      return program.bind([a], (held) => {
+        return `${hasField} ? ${program.call(equal, held, b)} : ${held} === ${text}${orMissing(held)}`;
+      });
     }
     return isSimpleLiteral(left) || isSimpleLiteral(right) ? `(${a} === ${b})` : program.call(equal, a, b);
   }

@@ -27,6 +27,11 @@ export class Codecs {
     private readonly limits: Limits,
   ) {}
 
+  /** Await this before `scan` or `open`: a codec's code may have to be loaded. Undefined when it is ready. */
+  prepare(_format: Format): Promise<void> | undefined {
+    return undefined;
+  }
+
   scan(format: Format, bytes: Uint8Array): Int32Array {
     return this.codecOf(format.syntax).scan(bytes);
   }

@@ -117,12 +117,15 @@ export const decimal: Builder<number, Range> = optionKind('X', (word, _compiler,
 });
 
 /** A length of time such as `1h30m`, in milliseconds. It must be above 0 unless `min` is 0. */
-export const duration: Builder<number, Pick<Range, 'min'>> = optionKind('DURATION', (word, _compiler, { min }: Range) => {
-  const ms = readDuration(word);
-  if (ms === undefined) throw new UsageError(`must be a duration, not \`${word}\``, 'write 250ms, 1.5s, 1h30m or 7d');
-  if (ms < (min ?? 1)) throw new UsageError(`must be at least ${min ?? 1}ms, not ${word}`);
-  return ms;
-});
+export const duration: Builder<number, Pick<Range, 'min'>> = optionKind(
+  'DURATION',
+  (word, _compiler, { min }: Range) => {
+    const ms = readDuration(word);
+    if (ms === undefined) throw new UsageError(`must be a duration, not \`${word}\``, 'write 250ms, 1.5s, 1h30m or 7d');
+    if (ms < (min ?? 1)) throw new UsageError(`must be at least ${min ?? 1}ms, not ${word}`);
+    return ms;
+  },
+);
 
 export const expression: Builder<Expression, ExpressionOptions> = optionKind(
   'PATH',

@@ -43,7 +43,10 @@ function resultOf(code, stdout, stderr, cwd) {
  * Runs the command inside the test's process, which is quick. It changes the working folder, so never run two at once.
  * `stdin` is text, bytes, an array of events or an async iterable of bytes. `processors` are added to the built-ins.
  */
-export async function winnow(args, { stdin = '', env = {}, files, cwd, processors = [], onInterrupt = () => {}, write } = {}) {
+export async function winnow(
+  args,
+  { stdin = '', env = {}, files, cwd, processors = [], onInterrupt = () => {}, write } = {},
+) {
   const folder = cwd ?? (files ? scratch(files) : ROOT);
   const input = Array.isArray(stdin) ? jsonLines(stdin) : stdin;
   const stream = input[Symbol.asyncIterator] ? input : Readable.from([Buffer.from(input)]);
@@ -80,7 +83,11 @@ export async function winnow(args, { stdin = '', env = {}, files, cwd, processor
  */
 export function start(args, { stdin, env = {}, files, cwd, stdio } = {}) {
   const folder = cwd ?? (files ? scratch(files) : ROOT);
-  const child = spawn(process.execPath, [BIN, ...[args].flat()], { cwd: folder, env: { ...process.env, ...env }, stdio });
+  const child = spawn(process.execPath, [BIN, ...[args].flat()], {
+    cwd: folder,
+    env: { ...process.env, ...env },
+    stdio,
+  });
   const running = { child, stdout: '', stderr: '', cwd: folder };
   for (const name of ['stdout', 'stderr']) {
     child[name]?.setEncoding('utf8').on('data', (text) => {
@@ -90,7 +97,9 @@ export function start(args, { stdin, env = {}, files, cwd, stdio } = {}) {
   child.stdin?.on('error', () => {});
   if (stdin !== undefined) child.stdin.end(Array.isArray(stdin) ? jsonLines(stdin) : stdin);
   running.done = new Promise((resolve) =>
-    child.on('close', (code, signal) => resolve(Object.assign(resultOf(code, running.stdout, running.stderr, folder), { signal }))),
+    child.on('close', (code, signal) =>
+      resolve(Object.assign(resultOf(code, running.stdout, running.stderr, folder), { signal })),
+    ),
   );
   onTestFinished(() => void child.kill('SIGKILL'));
   return running;

@@ -51,7 +51,7 @@ function toTree(root: Parsed, tokens: readonly Token[]): Node {
     if (kind === '*') return { kind: 'values' };
     if (kind === 'literal') return { kind, value };
     const quotedOperand = kind === 'quoted' && ['==', '!='].includes(tokens[at - 1]?.kind);
-    return { kind: 'field', name: value as string, quotedOperand };
+    return { kind: 'field', name: value as string, quoted: kind === 'quoted', quotedOperand };
   }
 
   function convert({ type, name, value, children }: Parsed): Node {
@@ -142,7 +142,7 @@ function parsePathList(text: string, tokens: readonly Token[]): Node {
       path.push(token);
       continue;
     }
-    const node = parseTokens(text, [...path, { ...token, kind: 'end' }]);
+    const node = parseTokens(text, [...path, { ...token, kind: 'end', text: '' }]);
     const last = path.findLast(({ value }) => value !== undefined);
     if (last === undefined) throw new ExpressionSyntaxError('this path has no field name', path[0].offset, hint);
     const name = last.value as string;

@@ -7,7 +7,7 @@ export type Node =
   | { readonly kind: 'current' | 'flatten' | 'values' }
   | { readonly kind: 'literal'; readonly value: Value }
   /** `quotedOperand`: written in double quotes straight after `==` or `!=`. */
-  | { readonly kind: 'field'; readonly name: string; readonly quotedOperand: boolean }
+  | { readonly kind: 'field'; readonly name: string; readonly quoted: boolean; readonly quotedOperand: boolean }
   | { readonly kind: 'index'; readonly index: number }
   | { readonly kind: 'slice'; readonly start: number | null; readonly stop: number | null; readonly step: number }
   | { readonly kind: 'projection'; readonly each: Node; readonly filter?: Node }
