@@ -1,4 +1,5 @@
 import { fstatSync, readSync } from 'node:fs';
+import { RunError } from '../event/errors.js';
 import type { Event } from '../event/event.js';
 import type { Chunk, Origin } from './chunk.js';
 import type { Fault, Limits } from './codec.js';
@@ -6,16 +7,21 @@ import type { Cutter } from './cutter.js';
 import type { Format } from './format.js';
 import { JsonCutter } from './json/cutter.js';
 import { lineCutter } from './lines.js';
+import type { ReadOptions } from './options.js';
 
-/** Where bytes come from: a stream, or an open regular file. */
-export type ByteInput =
-  | { readonly name: string; readonly stream: AsyncIterable<Uint8Array> }
-  | { readonly name: string; readonly fd: number; readonly path?: string; readonly start?: number };
-
-/** How to read an input. Plain JSON. */
-export interface ReadOptions extends Omit<Format, 'syntax'> {
-  readonly format: 'json' | 'lines';
+/** An open regular file. To continue an earlier read, give a piece's `end` as `start`, and the lines before it. */
+export interface FileInput {
+  readonly name: string;
+  readonly fd: number;
+  readonly path?: string;
+  readonly start?: number;
+  readonly linesBefore?: number;
 }
+
+/** Where bytes come from. */
+export type ByteInput = FileInput | { readonly name: string; readonly stream: AsyncIterable<Uint8Array> };
+
+export type { ReadOptions };
 
 export interface DecodeContext {
   readonly limits: Limits;
@@ -31,6 +37,11 @@ export interface Piece {
   readonly chunk?: Chunk;
   readonly events?: readonly Event[];
   readonly fault?: Fault & { readonly origin: Origin };
+  /**
+   * The offset in the file from which a later read can continue. In `after`, `chunk.origin.linesBefore` is the count of
+   * lines up to it. Absent where the input can only be read whole: streams, archives, arrays and columnar files.
+   */
+  readonly end?: number;
   /** Called once, in order, when the engine is done with the piece; `whole` unless the run stopped first. */
   after?(whole: boolean): void;
 }
@@ -39,12 +50,14 @@ const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 
 /** The one way from bytes to events. A file must stay open until the engine is done with the last piece. */
 export async function* decode(input: ByteInput, options: ReadOptions, context: DecodeContext): AsyncGenerator<Piece> {
-  const { format: kind, ...adornments } = options;
-  const format: Format = { syntax: { kind }, ...adornments };
-  const origin: Origin = { name: input.name, linesBefore: 0 };
+  const { format: kind, contains, label, fields } = options;
+  if (kind !== 'json' && kind !== 'lines') throw new RunError(`${input.name}: cannot read ${kind}`);
+  const format: Format = { syntax: { kind }, contains, label, fields };
+  const origin: Origin = { name: input.name, linesBefore: ('fd' in input && input.linesBefore) || 0 };
   const cutter = kind === 'json' ? new JsonCutter() : lineCutter;
   const contents = 'fd' in input ? fileRanges(input, cutter, context) : streamChunks(input.stream, cutter, context);
-  for await (const content of contents) yield { chunk: { format, origin, content } };
+  for await (const content of contents)
+    yield { chunk: { format, origin, content }, end: 'fd' in content ? content.start + content.length : undefined };
 }
 
 async function* streamChunks(

@@ -22,6 +22,7 @@ export {
 export { defineFunction, type Expression, type ExpressionFunction } from '../expression/index.js';
 export { compilePattern, type Pattern } from '../expression/pattern/index.js';
 export type { ByteInput, ReadOptions } from '../formats/decode.js';
+export { type FormatName, formatOf } from '../formats/options.js';
 export { decodeText } from '../formats/text.js';
 export { defineProcessor, type Example, type Kind, type Processor } from './declaration.js';
 export { type Delivery, type Emit, type Handlers, type Outcome, passIf, setField } from './handlers.js';

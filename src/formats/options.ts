@@ -1,0 +1,52 @@
+import type { Format } from './format.js';
+
+export type FormatName = 'json' | 'lines' | 'csv' | 'tsv' | 'parquet' | 'arrow';
+
+export interface CsvOptions {
+  /** The columns' names. Without them the first row is the header. */
+  readonly names?: readonly string[];
+  /** A byte. Without it the delimiter is detected, or for `tsv` is the tab. */
+  readonly delimiter?: number;
+  /** Allow rows of any length. */
+  readonly flexible?: boolean;
+  readonly trim?: boolean;
+  /** A quote is always an ordinary character. */
+  readonly disableQuote?: boolean;
+  /** The first quote inside quotes closes them. */
+  readonly disableDoubleQuote?: boolean;
+  /** A cell that is spelt as a JSON number is one. */
+  readonly types?: boolean;
+  /** With `types`, the comma is the decimal mark. */
+  readonly decimalComma?: boolean;
+}
+
+/** How to read an input. Plain JSON. Options that do not apply to the format are ignored. */
+export interface ReadOptions extends Omit<Format, 'syntax'> {
+  readonly format: FormatName;
+  /** A `TextDecoder` label. Without it the encoding is detected. */
+  readonly encoding?: string;
+  /**
+   * The field names that lead from each JSON value to the array whose elements are the events; none for the value
+   * itself. With `auto`, input that starts with an array gives elements, and any other is read as usual.
+   */
+  readonly records?: readonly string[] | 'auto';
+  readonly csv?: CsvOptions;
+  /** The file may still be written to, so a last record without its line end is left unread. */
+  readonly growing?: boolean;
+}
+
+const EXTENSIONS: readonly (readonly [FormatName, RegExp])[] = [
+  ['json', /^(json|jsonl|ndjson)$/],
+  ['lines', /^(txt|log|text)$/],
+  ['csv', /^csv$/],
+  ['tsv', /^(tsv|tab)$/],
+  ['parquet', /^(parquet|parq|pq)$/],
+  ['arrow', /^(arrow|arrows|feather|ipc)$/],
+];
+
+/** The format that a file's name stands for, looking through the endings of compression and rotation. */
+export function formatOf(name: string): FormatName | undefined {
+  const bare = name.toLowerCase().replace(/(\.(gz|gzip|zst|zstd)|[.-][\d-]+)+$/, '');
+  const extension = bare.slice(bare.lastIndexOf('.') + 1);
+  return bare.includes('.') ? EXTENSIONS.find(([, pattern]) => pattern.test(extension))?.[0] : undefined;
+}
