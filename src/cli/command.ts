@@ -1,9 +1,10 @@
 import { UsageError } from '../event/errors.js';
+import { registryOf } from '../executor/blueprint.js';
 import type { Installation } from '../executor/job.js';
 import type { Streams } from '../executor/streams.js';
 import { isOn, pluginsIn, readText, type Variables, variable, workflowSources } from '../executor/variables.js';
 import { HelpRequest } from '../processor/arguments.js';
-import { Registry } from '../processor/registry.js';
+import type { Registry } from '../processor/registry.js';
 import { type Flags, parseFlags } from './flags.js';
 import { Messages } from './messages.js';
 import { runWorkflow } from './run.js';
@@ -42,9 +43,8 @@ export async function command(args: readonly string[], surroundings: Surrounding
     const flags = await parseFlags(args);
     if (flags.envFile !== undefined) await addVariables(env, flags.envFile);
     if (flags.verbose || isOn(variable(env, 'VERBOSE'))) await messages.beVerbose();
-    const registry = new Registry(catalogue);
     const plugins = [...pluginsIn(env), ...(flags.plugin ?? [])];
-    if (plugins.length > 0) await (await import('../processor/plugins.js')).loadPlugins(plugins, registry);
+    const registry = await registryOf(catalogue, plugins);
     const reported = await dispatch({ flags, surroundings, registry, plugins, terminal, messages, print });
     return reported > 0 ? EXIT.reported : EXIT.done;
   } catch (error) {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Host } from '../engine/host.js';
 import { discardWarnings } from '../engine/stats.js';
 import { prepare } from '../executor/index.js';
-import type { Execution, Job } from '../executor/job.js';
+import type { Execution, Explanation, Job } from '../executor/job.js';
 import { withRunHooks } from '../executor/run-hooks.js';
 import { Environment } from '../workflow/environment.js';
 import type { Graph } from '../workflow/graph.js';
@@ -23,7 +23,7 @@ export async function runWorkflow(sources: readonly Source[], session: Session):
   if (flags.dot !== undefined) await (await import('./insight/drawing.js')).writeDrawing(job.graph, flags.dot, session);
   if (flags.check || flags.explain) {
     const execution = await executionOf(job, session);
-    if (flags.explain) await session.print(explanation(job.graph, execution));
+    if (flags.explain) await session.print(explanation(job.graph, await execution.explain()));
   }
   return 0;
 }
@@ -83,8 +83,7 @@ async function execute(job: Job, session: Session): Promise<number> {
   }
 }
 
-function explanation({ stages }: Graph, execution: Execution): string {
-  const { heading, stages: places } = execution.explain();
+function explanation({ stages }: Graph, { heading, places }: Explanation): string {
   const width = Math.max(...places.map((place) => place.length));
   const lines = stages.map(
     ({ id, kind, text }) => `  ${places[id].padEnd(width)}  ${kind.padEnd(9)}  ${printable(text)}\n`,

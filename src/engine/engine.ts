@@ -1,4 +1,3 @@
-import { messageOf, RunError, UsageError } from '../event/errors.js';
 import { retry } from '../processor/retry.js';
 import type { Timer } from '../processor/stage.js';
 import { neighbours, reachable } from '../workflow/graph.js';
@@ -51,7 +50,7 @@ export class Engine {
         }
       }
     } catch (error) {
-      this.fail(error);
+      run.problems.failRun(error);
     }
     run.clock.stop();
     await checkpoints?.stop();
@@ -64,11 +63,6 @@ export class Engine {
   /** Stops the sources. What stages hold is still flushed and acknowledged. */
   interrupt(): void {
     this.run.interrupt();
-  }
-
-  fail(error: unknown): void {
-    const known = error instanceof RunError || error instanceof UsageError;
-    this.run.problems.failRun(known ? error : Object.assign(new RunError(messageOf(error)), { cause: error }));
   }
 
   stats(): StageStats[] {

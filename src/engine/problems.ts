@@ -1,4 +1,4 @@
-import { hintOf, messageOf, RunError, UsageError } from '../event/errors.js';
+import { asFailure, hintOf, messageOf, RunError, UsageError } from '../event/errors.js';
 import { Event } from '../event/event.js';
 import type { Fault } from '../formats/codec.js';
 import { hooksFor } from './hooks.js';
@@ -65,8 +65,8 @@ export class Problems {
     this.failRun(failure);
   }
 
-  failRun(failure: RunError | UsageError): void {
-    this.failure ??= failure;
+  failRun(error: unknown): void {
+    this.failure ??= asFailure(error);
     this.run.flow.lose();
     this.run.stop();
     this.run.hurry();

@@ -24,6 +24,8 @@ export interface RunInput {
   readonly paths?: PathSet;
   /** Whether state is saved for the next run. */
   readonly resumable?: boolean;
+  /** For a thread that leaves the reporting to another. */
+  readonly problems?: (run: Run) => Problems;
 }
 
 /** The parts of one thread's run, which reach each other through this. */
@@ -41,7 +43,7 @@ export class Run {
   readonly ordered: readonly Instance[];
   readonly after: readonly (readonly number[])[];
   readonly flow = new Flow();
-  readonly problems = new Problems(this);
+  readonly problems: Problems;
   readonly clock: Clock;
   readonly meter: Meter | undefined;
   readonly sequencer: Sequencer;
@@ -59,12 +61,13 @@ export class Run {
   private readonly before: readonly (readonly number[])[];
   private lastBreath = Date.now();
 
-  constructor({ graph, settings, registry, host, paths = new PathSet(), resumable = false }: RunInput) {
+  constructor({ graph, settings, registry, host, paths = new PathSet(), resumable = false, problems }: RunInput) {
     this.graph = graph;
     this.settings = settings;
     this.registry = registry;
     this.host = host;
     this.resumable = resumable;
+    this.problems = problems?.(this) ?? new Problems(this);
     this.paths = paths;
     this.codecs = new Codecs(paths.noted, settings.limits);
     this.instances = graph.stages.map((node) => new Instance(node, graph));

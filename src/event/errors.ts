@@ -26,3 +26,8 @@ export function messageOf(error: unknown): string {
 export function hintOf(error: unknown): string | undefined {
   return error instanceof WinnowError ? error.hint : undefined;
 }
+
+/** Any error as one that ends a run. */
+export function asFailure(error: unknown): RunError | UsageError {
+  return error instanceof WinnowError ? error : Object.assign(new RunError(messageOf(error)), { cause: error });
+}

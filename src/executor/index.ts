@@ -1,14 +1,40 @@
 import { Engine } from '../engine/engine.js';
-import type { Execution, Job } from './job.js';
+import { withBlueprint } from './blueprint.js';
+import type { Execution, Explanation, Job } from './job.js';
+import { LazyPool, poolSize } from './pool/lazy.js';
 
 /** Makes a job's stages, under the executor that it asks for. Throws a `UsageError` if one refuses its arguments. */
-export async function prepare(job: Job): Promise<Execution> {
+export async function prepare(given: Job): Promise<Execution> {
+  const { job, blueprint } = withBlueprint(given);
+  const { executor, threads } = job.threading;
   const engine = await Engine.create(job, job.keeper);
+  if (executor === 'threaded' && threads !== 1)
+    return (await import('./threaded/copies.js')).prepareCopies(job, blueprint);
+
+  const pool = executor === 'sequential' || threads === 1 ? undefined : new LazyPool(engine.run, job, blueprint);
+  engine.run.offload = pool;
   return {
-    execute: () => engine.execute(),
+    async execute() {
+      try {
+        if (executor === 'pool') await pool?.start();
+        return await engine.execute();
+      } finally {
+        await pool?.close();
+      }
+    },
     interrupt: () => engine.interrupt(),
-    fail: (error) => engine.fail(error),
+    fail: (error) => engine.run.problems.failRun(error),
     stats: () => engine.stats(),
-    explain: () => ({ heading: 'sequential: one thread', stages: job.graph.stages.map(() => 'main thread') }),
+    explain: async () => explain(engine, job, pool ? await poolSize(job) : 1),
+  };
+}
+
+async function explain({ run }: Engine, { graph, threading }: Job, threads: number): Promise<Explanation> {
+  if (threads === 1) return { heading: 'sequential: one thread', places: graph.stages.map(() => 'main thread') };
+  const { stages } = (await import('./region/plan.js')).planRegion(run);
+  const when = threading.executor === 'auto' ? ', started once the input passes a few MiB' : '';
+  return {
+    heading: `pool: ${threads} threads${when}; all of them parse input`,
+    places: graph.stages.map(({ id }) => (stages.includes(id) ? 'all threads' : 'main thread')),
   };
 }

@@ -43,6 +43,11 @@ export interface Execution {
   fail(error: unknown): void;
   /** By stage id, summed over threads. */
   stats(): StageStats[];
-  /** What runs where: a heading, then a few words for each stage. */
-  explain(): { readonly heading: string; readonly stages: readonly string[] };
+  explain(): Promise<Explanation>;
+}
+
+/** What runs where: a heading, then a few words for each stage. */
+export interface Explanation {
+  readonly heading: string;
+  readonly places: readonly string[];
 }

@@ -39,6 +39,8 @@ const FAMILIAR: Readonly<Record<string, string>> = {
 export class Registry {
   readonly functions = new Map<string, ExpressionFunction>();
   readonly hooks: Hooks[] = [];
+  /** Whether another thread can rebuild this registry from the names of its plugins. */
+  portable = true;
   private readonly byName = new Map<string, CatalogueEntry>();
 
   constructor(builtIns: readonly CatalogueEntry[]) {

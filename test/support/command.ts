@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -45,7 +45,7 @@ function resultOf(code, stdout, stderr, cwd) {
  */
 export async function winnow(
   args,
-  { stdin = '', env = {}, files, cwd, processors = [], onInterrupt = () => {}, write } = {},
+  { stdin = '', stdinFile, env = {}, files, cwd, processors = [], onInterrupt = () => {}, write } = {},
 ) {
   const folder = cwd ?? (files ? scratch(files) : ROOT);
   const input = Array.isArray(stdin) ? jsonLines(stdin) : stdin;
@@ -55,6 +55,7 @@ export async function winnow(
     family: 'test',
     load: async () => ({ default: processor }),
   }));
+  const fd = stdinFile && openSync(stdinFile);
   const written = [];
   let stderr = '';
   process.chdir(folder);
@@ -63,7 +64,7 @@ export async function winnow(
       catalogue: [...catalogue, ...added],
       workerUrl: new URL('../../dist/worker.js', import.meta.url),
       env: { ...process.env, ...env },
-      stdin: (options, context) => decode({ name: 'stdin', stream }, options, context),
+      stdin: (options, context) => decode(fd ? { name: 'stdin', fd } : { name: 'stdin', stream }, options, context),
       stdout: { write: write ?? (async (bytes) => void written.push(Buffer.from(bytes))) },
       stderr: (text) => {
         stderr += text;
@@ -74,6 +75,7 @@ export async function winnow(
     return resultOf(code, Buffer.concat(written).toString(), stderr, folder);
   } finally {
     process.chdir(ROOT);
+    if (fd) closeSync(fd);
   }
 }
 

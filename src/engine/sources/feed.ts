@@ -44,7 +44,8 @@ export class Feed {
     }
     void this.pull();
     const { delivery, claim } = next;
-    const decoded = (claim && (await claim())) ?? (delivery.chunk && (await this.decode(delivery.chunk)));
+    const decoded =
+      (claim && (await claim())) ?? (delivery.chunk && (await decodeChunk(this.run, this.source, delivery.chunk)));
     return new Passage(this.run, this.source, delivery, decoded, this.admit);
   }
 
@@ -89,22 +90,25 @@ export class Feed {
     this.pulling = false;
   }
 
-  private async decode({ format, content }: Chunk): Promise<Batch> {
-    const { codecs, meter } = this.run;
-    await codecs.prepare(format);
-    const decode = (): Batch => {
-      const bytes = bytesOf(content);
-      return codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
-    };
-    return meter ? meter.measure(this.source, decode) : decode();
-  }
-
   private giveBack(delivery: Delivery): void {
     void this.run.problems.guard(this.source, () => {
       delivery.after?.(false);
       delivery.settle?.('failed');
     });
   }
+}
+
+export async function decodeChunk(
+  { codecs, meter }: Run,
+  source: Instance,
+  { format, content }: Chunk,
+): Promise<Batch> {
+  await codecs.prepare(format);
+  const decode = (): Batch => {
+    const bytes = bytesOf(content);
+    return codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
+  };
+  return meter ? meter.measure(source, decode) : decode();
 }
 
 function iteratorOf(deliveries: Deliveries): AsyncIterator<Delivery> | Iterator<Delivery> {

@@ -1,0 +1,60 @@
+import type { Instance } from '../../engine/instance.js';
+import type { Run } from '../../engine/run.js';
+import type { Claim, Offload } from '../../engine/sources/offload.js';
+import type { Chunk } from '../../formats/chunk.js';
+import type { Blueprint } from '../blueprint.js';
+import type { Job } from '../job.js';
+import type { Pool } from './pool.js';
+
+/** Threads take some tens of milliseconds to start, which input of these sizes repays. */
+const KNOWN_BYTES = 16 * 1024 * 1024;
+const SEEN_BYTES = 4 * 1024 * 1024;
+/** A live feed's small chunks are done sooner than they are handed over. */
+const SMALLEST_CHUNK = 16 * 1024;
+/** Beyond this the main thread cannot keep up with the rest, unless the user knows better. */
+const MOST_THREADS = 16;
+
+export async function poolSize({ threading }: Job): Promise<number> {
+  return threading.threads ?? Math.min(MOST_THREADS, (await import('../cores.js')).usableCores());
+}
+
+/** A pool that loads and starts when told to, or by itself once the input has proved large. */
+export class LazyPool implements Offload {
+  private pool: Pool | undefined;
+  private starting: Promise<void> | undefined;
+  private seen = 0;
+  private closed = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly job: Job,
+    private readonly blueprint: Blueprint,
+  ) {}
+
+  get window(): number {
+    return this.pool?.window ?? 1;
+  }
+
+  submit(chunk: Chunk, source: Instance): Claim | undefined {
+    const { length } = chunk.content;
+    if (length < SMALLEST_CHUNK && this.job.threading.executor === 'auto') return undefined;
+    this.seen += length;
+    if (this.seen >= SEEN_BYTES || source.tally.expectedBytes >= KNOWN_BYTES) void this.start();
+    return this.pool?.submit(chunk, source);
+  }
+
+  start(): Promise<void> {
+    this.starting ??= this.load().catch((error: unknown) => this.run.problems.failRun(error));
+    return this.starting;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.pool?.close();
+  }
+
+  private async load(): Promise<void> {
+    const [threads, { Pool }] = await Promise.all([poolSize(this.job), import('./pool.js')]);
+    if (threads > 1 && !this.closed) this.pool = new Pool(this.run, this.job, this.blueprint, threads);
+  }
+}

@@ -1,0 +1,19 @@
+import type { QueueHandle, RingHandle } from '../../channel/index.js';
+import type { Blueprint } from '../blueprint.js';
+import type { RegionPlan } from '../region/plan.js';
+
+/** What a pool's worker is started with. */
+export interface PoolOrders {
+  readonly blueprint: Blueprint;
+  readonly plan: RegionPlan;
+  readonly tickets: QueueHandle;
+  readonly replies: RingHandle;
+  /** One slab for each chunk in flight: its bytes, unless they are in a file, then its format as JSON. */
+  readonly slabs: SharedArrayBuffer;
+  readonly slabBytes: number;
+}
+
+/** `fd` is -1 for a chunk in its slab. */
+export type Ticket = [slab: number, root: number, formatLength: number, fd: number, start: number, length: number];
+
+export const TICKET_WIDTH = 6;

@@ -1,0 +1,181 @@
+import { createQueue, createRing, Queue, RingReader, waitAnyAsync } from '../../channel/index.js';
+import type { Instance } from '../../engine/instance.js';
+import type { Run } from '../../engine/run.js';
+import { decodeChunk } from '../../engine/sources/feed.js';
+import type { Claim, Offload } from '../../engine/sources/offload.js';
+import type { Chunk } from '../../formats/chunk.js';
+import type { Batch } from '../../formats/codec.js';
+import type { Blueprint } from '../blueprint.js';
+import type { Job } from '../job.js';
+import { ownCopy, unpack } from '../parcel.js';
+import type { LogHeader } from '../region/log.js';
+import { planRegion } from '../region/plan.js';
+import { openReply, type Reply } from '../region/playback.js';
+import { Recount } from '../region/recount.js';
+import { coresToPin, pinTo, startThread } from '../threads.js';
+import { type PoolOrders, TICKET_WIDTH, type Ticket } from './orders.js';
+
+/** Chunks in flight for each thread. Enough that none runs dry while the main one is busy. */
+const CHUNKS_PER_THREAD = 8;
+const RING_BYTES = 4 * 1024 * 1024;
+const SMALLEST_SLAB = 1280 * 1024;
+
+interface Task {
+  readonly chunk: Chunk;
+  readonly source: Instance;
+  reply?: Reply;
+  /** The main thread took it back, and may have scanned it already. */
+  own?: { readonly batch?: Batch };
+  wake?(): void;
+}
+
+/** Hands chunks to worker threads. The main thread takes its share whenever the next reply is not there yet. */
+export class Pool implements Offload {
+  readonly window: number;
+  private readonly slabs: SharedArrayBuffer;
+  private readonly slabBytes: number;
+  private readonly freeSlabs: number[];
+  /** By slab. */
+  private readonly tasks = new Map<number, Task>();
+  /** One for all workers, or under the static schedule one each. */
+  private readonly queues: Queue[];
+  private readonly readers: RingReader[] = [];
+  private readonly threads: { stop(): void }[] = [];
+  private readonly recount: Recount;
+  private readonly closing = new AbortController();
+  private readonly ticket = new Float64Array(TICKET_WIDTH);
+  private readonly isStatic: boolean;
+  private submitted = 0;
+  private ownAhead = 0;
+  private listening = false;
+
+  constructor(
+    private readonly run: Run,
+    job: Job,
+    blueprint: Blueprint,
+    threads: number,
+  ) {
+    const plan = planRegion(run);
+    this.recount = new Recount(run, blueprint, plan);
+    this.isStatic = job.threading.schedule === 'static';
+    this.window = CHUNKS_PER_THREAD * threads;
+    this.slabBytes = (Math.max(SMALLEST_SLAB, 2 * run.settings.chunkBytes) + 7) & ~7;
+    this.slabs = new SharedArrayBuffer(this.window * this.slabBytes);
+    this.freeSlabs = Array.from({ length: this.window }, (_, slab) => slab);
+    const handles = Array.from({ length: this.isStatic ? threads - 1 : 1 }, () =>
+      createQueue({ capacity: 2 * this.window, width: TICKET_WIDTH }),
+    );
+    this.queues = handles.map((handle) => new Queue(handle));
+
+    const [ownCore, ...cores] = coresToPin(job, threads);
+    for (let i = 0; i < threads - 1; i++) {
+      const replies = createRing({ capacity: RING_BYTES });
+      const { slabs, slabBytes } = this;
+      const orders: PoolOrders = { blueprint, plan, tickets: handles[i % handles.length], replies, slabs, slabBytes };
+      this.readers.push(new RingReader(replies));
+      this.threads.push(
+        startThread(job, { role: 'pool', orders, core: cores[i] }, (error) => {
+          run.problems.failRun(error);
+          this.dismiss();
+        }),
+      );
+    }
+    pinTo(ownCore);
+    run.host.debug(`started a pool of ${threads} threads`);
+  }
+
+  submit(chunk: Chunk, source: Instance): Claim | undefined {
+    const { content } = chunk;
+    const queue = this.queues[this.isStatic ? this.submitted++ % (this.queues.length + 1) : 0];
+    const format = Buffer.from(JSON.stringify(chunk.format));
+    const inSlab = content instanceof Uint8Array;
+    const used = inSlab ? content.length : 0;
+    if (queue === undefined || used + format.length > this.slabBytes || this.closing.signal.aborted) return undefined;
+    if (this.freeSlabs.length === 0) this.collect();
+    const slab = this.freeSlabs.pop();
+    if (slab === undefined) return undefined;
+
+    const room = new Uint8Array(this.slabs, slab * this.slabBytes, this.slabBytes);
+    if (inSlab) room.set(content);
+    room.set(format, used);
+    const task = { chunk, source };
+    this.tasks.set(slab, task);
+    const [fd, start] = inSlab ? [-1, 0] : [content.fd, content.start];
+    queue.write([slab, source.id, format.length, fd, start, content.length] satisfies Ticket);
+    return () => this.claim(task);
+  }
+
+  async close(): Promise<void> {
+    this.dismiss();
+    await this.recount.finished;
+  }
+
+  private async claim(task: Task): ReturnType<Claim> {
+    const { chunk, source } = task;
+    for (this.collect(); task.reply === undefined && task.own === undefined; this.collect()) {
+      const other = this.takeBack();
+      if (other === undefined) await this.arrivalFor(task);
+      else if (other !== task)
+        other.own = { batch: await decodeChunk(this.run, other.source, other.chunk).catch(() => undefined) };
+    }
+    if (task.own !== undefined) {
+      this.ownAhead--;
+      return task.own.batch;
+    }
+    await this.run.codecs.prepare(chunk.format);
+    return openReply(this.run, source, chunk, task.reply as Reply, (rows) => this.recount.add(source, chunk, rows));
+  }
+
+  /** The oldest chunk that no worker has begun, unless this thread has its share already. */
+  private takeBack(): Task | undefined {
+    if (this.isStatic || this.ownAhead >= CHUNKS_PER_THREAD || !this.queues[0].tryRead(this.ticket)) return undefined;
+    this.ownAhead++;
+    return this.settle(this.ticket[0], { own: {} });
+  }
+
+  private collect(): void {
+    for (const reader of this.readers) {
+      for (let message = reader.tryRead(); message !== undefined; message = reader.tryRead()) {
+        const reply = unpack<LogHeader>(ownCopy(message));
+        this.settle(reply.header.ticket, { reply });
+      }
+    }
+  }
+
+  private settle(slab: number, outcome: Pick<Task, 'own' | 'reply'>): Task {
+    const task = Object.assign(this.tasks.get(slab) as Task, outcome);
+    this.tasks.delete(slab);
+    this.freeSlabs.push(slab);
+    task.wake?.();
+    return task;
+  }
+
+  /** Several sources may be waiting, so one listener serves them all. */
+  private arrivalFor(task: Task): Promise<void> {
+    const arrival = new Promise<void>((resolve) => {
+      task.wake = resolve;
+    });
+    void this.listen();
+    return arrival;
+  }
+
+  private async listen(): Promise<void> {
+    if (this.listening) return;
+    this.listening = true;
+    const { signal } = this.closing;
+    const conditions = this.readers.map((reader) => reader.readable);
+    while ([...this.tasks.values()].some((task) => task.wake)) {
+      await waitAnyAsync(conditions, { signal }).catch(() => {});
+      this.collect();
+    }
+    this.listening = false;
+  }
+
+  /** Ends the workers. What they have not answered goes back to this thread. */
+  private dismiss(): void {
+    for (const thread of this.threads) thread.stop();
+    this.readers.length = 0;
+    this.closing.abort();
+    for (const slab of [...this.tasks.keys()]) this.settle(slab, { own: {} });
+  }
+}

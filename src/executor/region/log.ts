@@ -1,0 +1,39 @@
+// What left the region for one chunk, in order. `Recorder` writes it and `Playback` reads it.
+import type { StageStats } from '../../engine/stats.js';
+import type { Fault } from '../../formats/codec.js';
+
+// Each entry is these cells. START and END come first so that an entry can serve as an event's span.
+export const START = 0;
+export const END = 1;
+/** The edge that the event left by, or NOTE. */
+export const EDGE = 2;
+/** The record that it came from, and that record's line. */
+export const ROW = 3;
+export const LINE = 4;
+/** The event's number among those written out as text, or UNCHANGED. For a note, its index. */
+export const ITEM = 5;
+export const ENTRY_CELLS = 6;
+
+export const NOTE = -1;
+/** The event is the record itself, and is read from the chunk. */
+export const UNCHANGED = -1;
+
+/** Trouble that only the main thread can report, since only it knows the order and the line. */
+export type Note =
+  | { readonly fault: Fault }
+  | { readonly stage: number; readonly error: string; readonly event: string }
+  | { readonly stage: number; readonly warning: string };
+
+export interface LogHeader {
+  /** `scan` has only the chunk's table. `redo` has nothing: the main thread is to do the chunk, and meet its error. */
+  readonly type: 'log' | 'scan' | 'redo';
+  /** The sender's own number for the chunk. */
+  readonly ticket: number;
+  readonly lines?: number;
+  readonly rows?: number;
+  readonly notes?: readonly Note[];
+  readonly stats?: readonly (readonly [stage: number, stats: StageStats])[];
+}
+
+/** The binary parts, any of which may be empty. */
+export type LogParts<T> = readonly [table: T, chunk: T, entries: T, texts: T, textTable: T];

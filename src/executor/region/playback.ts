@@ -1,0 +1,107 @@
+import type { Instance } from '../../engine/instance.js';
+import type { Link } from '../../engine/port.js';
+import type { Run } from '../../engine/run.js';
+import type { Processed } from '../../engine/sources/offload.js';
+import { addStats } from '../../engine/stats.js';
+import { Block } from '../../event/byte-writer.js';
+import { Event } from '../../event/event.js';
+import type { Chunk } from '../../formats/chunk.js';
+import type { Batch } from '../../formats/codec.js';
+import { ScannedEvent } from '../../formats/json/scanned-event.js';
+import { INEXACT } from '../../formats/json/table.js';
+import { intsView } from '../parcel.js';
+import { EDGE, ENTRY_CELLS, ITEM, LINE, type LogHeader, NOTE, type Note, ROW, UNCHANGED } from './log.js';
+
+export interface Reply {
+  readonly header: LogHeader;
+  readonly parts: readonly Buffer[];
+}
+
+export function addCounts({ instances }: Run, { stats = [] }: LogHeader): void {
+  for (const [id, more] of stats) addStats(instances[id].tally, more);
+}
+
+/**
+ * What another thread made of a chunk, as the engine takes it. If the source is halted part of the way through, the
+ * region's counts for the chunk are too high, so they are left out and `onCut` is told how many records were played.
+ */
+export function openReply(
+  run: Run,
+  source: Instance,
+  { format, content }: Chunk,
+  reply: Reply,
+  onCut: (rows: number) => void,
+): Batch | Processed | undefined {
+  const { header, parts } = reply;
+  if (header.type === 'redo') return undefined;
+  const [table, sentBack] = parts;
+  const bytes = sentBack.length === 0 && content instanceof Uint8Array ? content : sentBack;
+  const hasBatch = header.type === 'scan' || table.length > 0;
+  const batch = hasBatch ? run.codecs.open(format, new Block(bytes), intsView(table)) : undefined;
+  if (header.type === 'log') return new Playback(run, source, batch, reply, onCut);
+  addCounts(run, header);
+  return batch;
+}
+
+class Playback implements Processed {
+  readonly lines: number;
+  private readonly header: LogHeader;
+  private readonly entries: Int32Array;
+  private readonly texts: Block;
+  private readonly scannedTexts: Batch | undefined;
+  private at = 0;
+
+  constructor(
+    private readonly run: Run,
+    private readonly source: Instance,
+    private readonly batch: Batch | undefined,
+    { header, parts: [, , entries, texts, textTable] }: Reply,
+    private readonly onCut: (rows: number) => void,
+  ) {
+    this.header = header;
+    this.lines = header.lines ?? 0;
+    this.entries = intsView(entries);
+    this.texts = new Block(texts);
+    this.scannedTexts =
+      textTable.length > 0 ? run.codecs.open({ syntax: { kind: 'json' } }, this.texts, intsView(textTable)) : undefined;
+  }
+
+  get line(): number {
+    return this.entries[this.at + LINE];
+  }
+
+  play(): boolean {
+    const { entries, source, run } = this;
+    const { flow, meter } = run;
+    const links = meter ? run.links.map((link) => meter.sampled(link)) : run.links;
+    for (let at = 0; at < entries.length; at += ENTRY_CELLS) {
+      this.at = at;
+      this.playEntry(at, links);
+      const row = entries[at + ROW];
+      if (at + ENTRY_CELLS < entries.length && entries[at + ENTRY_CELLS + ROW] === row) continue;
+      if (flow.pending) flow.finishTurn();
+      if (source.halted) {
+        this.onCut(row + 1);
+        return row + 1 === this.header.rows;
+      }
+    }
+    addCounts(run, this.header);
+    return true;
+  }
+
+  private playEntry(at: number, links: readonly Link[]): void {
+    const { entries } = this;
+    const edge = entries[at + EDGE];
+    const item = entries[at + ITEM];
+    if (edge === NOTE) this.report((this.header.notes as Note[])[item]);
+    else if (item === UNCHANGED) links[edge]((this.batch as Batch).event(entries[at + ROW]) as Event);
+    else links[edge](this.scannedTexts?.event(item) ?? new ScannedEvent(this.texts, entries, at, 0, INEXACT));
+  }
+
+  private report(note: Note): void {
+    const { problems, instances } = this.run;
+    if ('fault' in note) problems.fault(this.source, note.fault);
+    else if ('warning' in note) problems.warn(instances[note.stage], note.warning);
+    else problems.unhandled(instances[note.stage], note.error, Event.fromText(note.event));
+  }
+}

@@ -1,0 +1,73 @@
+import type { MessagePort } from 'node:worker_threads';
+import { CellReader, RingReader, RingWriter } from '../../channel/index.js';
+import { Engine } from '../../engine/engine.js';
+import type { Host } from '../../engine/host.js';
+import { hintOf, messageOf, UsageError } from '../../event/errors.js';
+import type { Delivery } from '../../processor/handlers.js';
+import type { CatalogueEntry } from '../../processor/registry.js';
+import type { OutputTarget } from '../../processor/stage.js';
+import { fileReader, registryOf } from '../blueprint.js';
+import { ownCopy, unpack } from '../parcel.js';
+import type { CopyOrders, Failure, FromCopy, InputHeader, ToCopy } from './orders.js';
+
+/** Runs one copy of the workflow. */
+export async function serveCopy(
+  orders: CopyOrders,
+  catalogue: readonly CatalogueEntry[],
+  port: MessagePort,
+): Promise<void> {
+  const { blueprint } = orders;
+  const send = (message: FromCopy): void => port.postMessage(message);
+  const input = new RingReader(orders.input);
+  const host: Host = {
+    env: process.env,
+    stdin(options, { signal }) {
+      send({ type: 'stdin', options });
+      return deliveries(input, signal);
+    },
+    stdout: outputTo(new RingWriter(orders.output), new CellReader(orders.written)),
+    readFile: fileReader(blueprint),
+    report: ({ event, ...rest }) => send({ type: 'report', ...rest, event: event.text() }),
+    warn: (message) => send({ type: 'warn', message }),
+    debug: (message) => send({ type: 'debug', message }),
+  };
+  const registry = await registryOf(catalogue, blueprint.plugins);
+  const engine = await Engine.create({ ...blueprint, registry, host });
+  const sendStats = (): void => send({ type: 'stats', stats: engine.stats() });
+  port.on('message', (order: ToCopy) => {
+    if (order === 'stats') sendStats();
+    else if (order === 'stop') engine.run.stop();
+    else engine.interrupt();
+  });
+
+  let failure: Failure | undefined;
+  await engine.execute().catch((error: unknown) => {
+    failure = { message: messageOf(error), hint: hintOf(error), isUsage: error instanceof UsageError };
+  });
+  input.close();
+  sendStats();
+  send({ type: 'done', reported: engine.run.problems.reported, failure });
+}
+
+async function* deliveries(input: RingReader, signal: AbortSignal): AsyncGenerator<Delivery> {
+  for (let message = await input.readAsync({ signal }); message; message = await input.readAsync({ signal })) {
+    const { header, parts } = unpack<InputHeader>(ownCopy(message));
+    input.release();
+    const { format, name, linesBefore, fault } = header;
+    const origin = { name, linesBefore };
+    yield fault ? { fault: { ...fault, origin } } : { chunk: { format, origin, content: parts[0] } };
+  }
+}
+
+/** A write resolves only when the main thread has made it, since receipts are released on that. */
+function outputTo(ring: RingWriter, written: CellReader): OutputTarget {
+  const outcome = new Float64Array(1);
+  return {
+    async write(bytes) {
+      await ring.writeAsync(bytes);
+      await written.readAsync(outcome);
+      // Whatever went wrong, the main thread reports it. To this copy, its reader has gone.
+      if (outcome[0] === 0) throw Object.assign(new Error('standard output is closed'), { code: 'EPIPE' });
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Flow } from '../../src/engine/flow.js';
+import { KeyedSlot } from '../../src/engine/state/keyed.js';
+
+test('keyed state behaves as a list in order of use', () => {
+  const steps = fc.array(fc.tuple(fc.constantFrom('get', 'set', 'set', 'peek', 'take', 'oldest', 'drain'), fc.nat(6)), {
+    size: 'medium',
+  });
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 5 }), steps, (max, actions) => {
+      const [emitted, expected] = [[], []];
+      const state = new KeyedSlot({ max, onEvict: (...entry) => emitted.push(entry) }, new Flow(), () => {});
+      let list = [];
+      actions.forEach(([action, key], value) => {
+        const found = list.find(([other]) => other === key);
+        const others = list.filter((entry) => entry !== found);
+        if (action === 'get' || action === 'peek') expect(state[action](key)).toBe(found?.[1]);
+        if (action === 'get' && found) list = [...others, found];
+        if (action === 'oldest') expect(state.oldest()).toEqual(list[0]);
+        if (action === 'set') {
+          state.set(key, value);
+          if (others.length === max) expected.push(others.shift());
+          list = [...others, [key, value]];
+        } else if (action === 'take') {
+          state.take(key, (held) => emitted.push([key, held]));
+          if (found) expected.push(found);
+          list = others;
+        } else if (action === 'drain') {
+          state.drain((...entry) => emitted.push(entry));
+          expected.push(...list.splice(0));
+        }
+        expect([emitted, state.size]).toEqual([expected, list.length]);
+      });
+    }),
+  );
+});
