@@ -1,5 +1,5 @@
 import { hintOf, messageOf, RunError } from '../../event/errors.js';
-import type { StageNode } from '../../workflow/graph.js';
+import type { Graph, StageNode } from '../../workflow/graph.js';
 import type { Run } from '../run.js';
 import type { Slot } from './slot.js';
 
@@ -14,7 +14,7 @@ export interface StateKeeper {
   /** The least time between checkpoints. */
   readonly intervalMs: number;
   /** Takes the lock and fills the slots. */
-  restore(stages: readonly StageState[]): Promise<void>;
+  restore(stages: readonly StageState[], graph: Graph): Promise<void>;
   /** Copies the slots before it returns. The function returned then makes that copy the saved state, atomically. */
   capture(stages: readonly StageState[]): () => Promise<void>;
   close(): Promise<void>;
@@ -35,7 +35,7 @@ export class Checkpoints {
   ) {}
 
   async start(): Promise<void> {
-    await this.keeper.restore(this.stages());
+    await this.keeper.restore(this.stages(), this.run.graph);
     this.schedule(0);
   }
 
