@@ -1,33 +1,38 @@
 import type { OutputTarget } from '../processor/stage.js';
+import { printable } from '../workflow/drawing/printable.js';
 
-/** Text that cannot move the cursor, change colours or reorder itself on a terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) => {
-    if (character === '\n') return '\\n';
-    return character === '\t' ? ' ' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  });
-}
+export { printable };
 
 /** Standard error, shared by messages and a status line that gives way to them. */
 export class Terminal {
-  /** Set while a status line may be showing. It is called before anything else reaches the screen. */
-  hideStatus: (() => void) | undefined;
+  /** Set while a status line may be showing. */
+  status: { hide(): void; readonly givesWayToStdout: boolean } | undefined;
+  /** Standard output is written on another thread, so the status line must know when it is at rest. */
+  readonly stdout = { writes: 0, pending: 0, endsLine: true };
 
   constructor(readonly write: (text: string) => void) {}
 
   /** Writes whole lines, each made printable. */
   say(...lines: readonly string[]): void {
-    this.hideStatus?.();
+    this.status?.hide();
     this.write(lines.map((line) => `${printable(line)}\n`).join(''));
   }
 
   /** Standard output, made to clear the status line first. */
-  around(stdout: OutputTarget): OutputTarget {
+  around(target: OutputTarget): OutputTarget {
+    const { stdout } = this;
     return {
-      sync: stdout.sync,
-      write: (bytes) => {
-        this.hideStatus?.();
-        return stdout.write(bytes);
+      sync: target.sync,
+      write: async (bytes) => {
+        if (this.status?.givesWayToStdout) this.status.hide();
+        stdout.writes++;
+        stdout.pending++;
+        stdout.endsLine = bytes.at(-1) === 0x0a;
+        try {
+          await target.write(bytes);
+        } finally {
+          stdout.pending--;
+        }
       },
     };
   }

@@ -1,10 +1,12 @@
+import type { Event } from '../event/event.js';
 import { generate } from './generate.js';
 import type { Instance } from './instance.js';
 import type { Link } from './port.js';
 
-/** Reading the clock costs more than most stages do, so after the first events only one in this many is timed. */
-const STRIDE = 251;
-const ALWAYS_TIMED = 256;
+/** Reading the clock costs more than most stages do, so in a long run only one event in this many is timed. */
+const LONGEST_STRIDE = 251;
+/** The stride grows slowly, so that one slow event never stands for more than a part in this many of the run. */
+const GROWTH = 256;
 
 /** Estimates the time that each stage takes, not counting the stages that it calls. */
 export class Meter {
@@ -18,28 +20,43 @@ export class Meter {
 
   /** Wraps the link into a stage. */
   timed(instance: Instance, link: Link): Link {
+    const { tally, filter, node } = instance;
+    const ports = [...instance.ports.values()];
+    const answers = ['tally.failed', ...ports.map((_, i) => `port${i}.count`)].join(' + ');
+    // Any other stage that emits nothing may be keeping the event for later.
+    const answersAtOnce = filter || node.kind === 'stateless';
     return generate(
-      { meter: this, instance, link },
+      { meter: this, instance, link, tally, ...Object.fromEntries(ports.map((port, i) => [`port${i}`, port])) },
       `return function timed(event) {
-        if (!meter.sampling) return link(event);
-        const caller = meter.switchTo(instance);
-        link(event);
-        meter.switchTo(caller);
+        ${answersAtOnce ? `const before = ${answers};` : ''}
+        if (meter.sampling) meter.time(instance, link, event);
+        else link(event);
+        ${answersAtOnce ? `if (${answers} === before) tally.unanswered++;` : ''}
       }`,
     );
+  }
+
+  time(instance: Instance, link: Link, event: Event): void {
+    noteStateSize(instance);
+    const caller = this.switchTo(instance);
+    link(event);
+    this.switchTo(caller);
   }
 
   /** Wraps a place where events start, so that some of them are timed. */
   sampled(link: Link): Link {
     return (event) => {
       if (--this.countdown > 0) return link(event);
-      this.countdown = ++this.events < ALWAYS_TIMED ? 1 : STRIDE;
+      // An odd stride does not keep step with input that alternates.
+      this.countdown = Math.min(LONGEST_STRIDE, Math.floor(this.events / GROWTH) | 1);
+      this.events += this.countdown;
       this.measure(undefined, () => link(event), this.countdown);
     };
   }
 
   /** Times one piece of work in full, charging `instance` for what no other stage takes. */
   measure<T>(instance: Instance | undefined, work: () => T, weight = 1): T {
+    if (instance !== undefined) noteStateSize(instance);
     const [wasSampling, outerWeight] = [this.sampling, this.weight];
     const caller = this.switchTo(instance);
     this.sampling = true;
@@ -53,7 +70,7 @@ export class Meter {
     }
   }
 
-  switchTo(next: Instance | undefined): Instance | undefined {
+  private switchTo(next: Instance | undefined): Instance | undefined {
     const now = performance.now();
     const { current } = this;
     if (current !== undefined) current.tally.ms += Math.max(0, now - this.since - this.clockCost) * this.weight;
@@ -61,6 +78,12 @@ export class Meter {
     this.since = now;
     return current;
   }
+}
+
+function noteStateSize({ slots, tally }: Instance): void {
+  let size = 0;
+  for (const slot of slots) size += slot.size;
+  if (size > tally.peakStateSize) tally.peakStateSize = size;
 }
 
 function measureClockCost(): number {

@@ -5,6 +5,8 @@ import { type Graph, labelOf, MAIN } from '../workflow/graph.js';
 export interface StageStats {
   in: number;
   failed: number;
+  /** Events on which a filter or a stateless stage emitted nothing. Only with `timing`; see `eventsDropped`. */
+  unanswered: number;
   evicted: number;
   /** Events that left by each connected port. */
   ports: Record<string, number>;
@@ -19,6 +21,8 @@ export interface StageStats {
   blockedMs: number;
   /** Keys and events in its state. */
   stateSize: number;
+  /** The most seen on timed events and before each trigger or end. Only with `timing`. */
+  peakStateSize: number;
   ignored: number;
   /** The first expression for whose value an event was ignored, and the types of its values. */
   ignoredFor: string;
@@ -28,12 +32,14 @@ export interface StageStats {
 const SUMMED = [
   'in',
   'failed',
+  'unanswered',
   'evicted',
   'bytes',
   'expectedBytes',
   'ms',
   'blockedMs',
   'stateSize',
+  'peakStateSize',
   'ignored',
 ] as const;
 
@@ -41,6 +47,7 @@ export function emptyStats(): StageStats {
   return {
     in: 0,
     failed: 0,
+    unanswered: 0,
     evicted: 0,
     // Port and figure names are the user's, so these have no inherited ones.
     ports: Object.create(null),
@@ -50,6 +57,7 @@ export function emptyStats(): StageStats {
     ms: 0,
     blockedMs: 0,
     stateSize: 0,
+    peakStateSize: 0,
     ignored: 0,
     ignoredFor: '',
     ignoredTypes: [],
@@ -67,6 +75,20 @@ export function addStats(total: StageStats, more: StageStats): StageStats {
 
 export function eventsOut(stats: StageStats): number {
   return stats.ports[MAIN] ?? 0;
+}
+
+/** Events that left by any port but `err>`. */
+export function eventsSent({ ports }: StageStats): number {
+  return Object.entries(ports).reduce((sum, [port, count]) => (port === 'err' ? sum : sum + count), 0);
+}
+
+/** Events that a stage discarded: not those that it gathered, sent to a side output or failed on. */
+export function eventsDropped({ stages, edges }: Graph, stats: readonly StageStats[], id: number): number {
+  const { unanswered, ignored, ports } = stats[id];
+  const sideEdges = edges.filter(({ to, input }) => to === id && input !== MAIN);
+  const sideEvents = sideEdges.reduce((sum, { from, port }) => sum + (stats[from].ports[port] ?? 0), 0);
+  const countedInFull = stages[id].kind === 'stateless' || ports.else !== undefined;
+  return Math.max(unanswered - sideEvents, countedInFull ? 0 : ignored);
 }
 
 export function noteIgnored(stats: StageStats, expression: string, value: Value): void {

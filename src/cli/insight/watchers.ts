@@ -1,11 +1,32 @@
+// Loaded on every run, so it imports each watcher only when that is wanted.
+import { fstatSync } from 'node:fs';
 import type { Execution, Job } from '../../executor/job.js';
+import { processStreams } from '../../executor/streams.js';
 import type { Session } from '../command.js';
+
+/** A run that is over sooner shows no progress, and never loads the code for it. */
+const PROGRESS_AFTER_MS = 500;
 
 /** Starts whatever watches the run. The function returned ends it, given the run's failure if there was one. */
 export async function startWatchers(
-  _job: Job,
-  _execution: Execution,
-  _session: Session,
+  job: Job,
+  execution: Execution,
+  session: Session,
 ): Promise<(failure: unknown) => Promise<void>> {
-  return async () => {};
+  const { stats, statsJson, report, serve, emf } = session.flags;
+  const isAsked = (stats ?? statsJson ?? report ?? serve ?? emf) !== undefined;
+  const finish = isAsked ? await (await import('./outputs.js')).startOutputs(job, execution, session) : undefined;
+
+  let progress: Promise<() => void> | undefined;
+  const showProgress = (): void => {
+    if (session.surroundings.stderr !== processStreams.stderr || !fstatSync(2).isCharacterDevice()) return;
+    progress = import('./progress.js').then(({ startProgress }) => startProgress(job.graph, execution, session));
+  };
+  const timer = setTimeout(showProgress, PROGRESS_AFTER_MS).unref();
+
+  return async (failure) => {
+    clearTimeout(timer);
+    (await progress)?.();
+    await finish?.(failure);
+  };
 }

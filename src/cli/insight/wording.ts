@@ -1,0 +1,56 @@
+// What the table on a terminal and the page both say.
+import { printable } from '../terminal.js';
+import { loadOf, type StageSummary, type Summary, sumOf } from './summary.js';
+import { duration, percent, whole } from './units.js';
+
+interface Column {
+  readonly heading: string;
+  readonly meaning: string;
+  /** Empty where there is nothing to say. */
+  cell(stage: StageSummary): string;
+}
+
+const ifAny = (count: number): string => (count > 0 ? whole(count) : '');
+
+export const COLUMNS: readonly Column[] = [
+  { heading: 'in', meaning: 'Events received', cell: (stage) => (stage.kind === 'source' ? '' : whole(stage.in)) },
+  { heading: 'out', meaning: 'Events sent by the main output', cell: ({ out }) => whole(out) },
+  {
+    heading: 'dropped',
+    meaning: 'Events discarded: not gathered, routed or failed',
+    cell: ({ dropped }) => ifAny(dropped),
+  },
+  { heading: 'failed', meaning: 'Records that could not be read or processed', cell: ({ failed }) => ifAny(failed) },
+  { heading: 'time', meaning: 'Share of the time spent in stages', cell: ({ timeShare }) => percent(timeShare) },
+  {
+    heading: 'blocked',
+    meaning: 'How long it kept its sources waiting',
+    cell: ({ blockedSeconds }) => (blockedSeconds > 0 ? duration(blockedSeconds) : ''),
+  },
+  { heading: 'state', meaning: 'The most keys and events held', cell: ({ peakStateSize }) => ifAny(peakStateSize) },
+];
+
+/** The figures that only some stages have: side outputs, evictions and their own. */
+export function notesOn({ ports, evicted, figures }: StageSummary): string[] {
+  return [
+    ...Object.entries(ports).map(([port, count]) => `${port}> ${whole(count)}`),
+    ...(evicted > 0 ? [`evicted ${whole(evicted)}`] : []),
+    ...Object.entries(figures).map(([figure, amount]) => `${figure} ${amount.toLocaleString('en-US')}`),
+  ].map(printable);
+}
+
+/** The bottleneck, and why it is that. */
+export function verdictOn({
+  stages,
+  bottleneck,
+  seconds,
+}: Summary): { stage: StageSummary; reason: string } | undefined {
+  if (bottleneck === null) return undefined;
+  const stage = stages[bottleneck - 1];
+  const reason =
+    stage.blockedSeconds > stage.busySeconds
+      ? `kept its sources waiting for ${duration(stage.blockedSeconds)}`
+      : `took ${percent(stage.timeShare)} of the time spent in stages`;
+  const mostlyIdle = seconds > 1 && sumOf(stages, loadOf) < seconds / 10;
+  return { stage, reason: mostlyIdle ? `${reason}, but the run mostly waited for input` : reason };
+}
