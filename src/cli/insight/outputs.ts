@@ -25,7 +25,12 @@ export async function startOutputs(
       const write = destination('--stats-json', statsJson, session);
       finishes.push(() => write(`${JSON.stringify(watch.summary())}\n`));
     }
-    if ((report ?? serve) !== undefined) throw new UsageError('--report and --serve are not built yet');
+    const page = (report ?? serve) === undefined ? undefined : (await import('./page/index.js')).startPage(watch);
+    if (page && report !== undefined) {
+      const write = destination('--report', report, session);
+      finishes.push(() => write(page()));
+    }
+    if (page && serve !== undefined) finishes.push(await (await import('./server.js')).startServer(serve, page, watch));
   } catch (error) {
     watch.end(error);
     throw error;
