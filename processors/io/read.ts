@@ -1,0 +1,125 @@
+import { createHash } from 'node:crypto';
+import {
+  choice,
+  compareText,
+  type Delivery,
+  defineProcessor,
+  duration,
+  integer,
+  pause,
+  type Stage,
+  text,
+  toggle,
+  UsageError,
+} from 'winnow-events';
+import { delimiterOption, encodingFlag, recordsFlag } from '../shared/decoding.js';
+import { inOrder } from './reading/ahead.js';
+import { type Listed, list, type MayLack } from './reading/listing.js';
+import { Positions } from './reading/positions.js';
+import { Reader } from './reading/reader.js';
+
+const LOOK_EVERY_MS = 200;
+/** Each look at S3 is a request that is paid for. */
+const LOOK_AT_S3_EVERY_MS = 10_000;
+/** Looking for changes may take this share of the time, at most. */
+const LOOKING_SHARE = 0.1;
+
+/** Goes by the name alone, so copies agree even if they listed different files. Numbered files are dealt in turn. */
+function isOwn(name: string, { index, count }: Stage['share']): boolean {
+  return count === 1 || Buffer.from(name).reduce((sum, byte) => sum + byte, 0) % count === index;
+}
+
+function shuffled(files: readonly Listed[], seed: number): Listed[] {
+  const ranked = files.map((file) => ({
+    file,
+    rank: createHash('sha256').update(`${seed} ${file.name}`).digest('hex'),
+  }));
+  return ranked.sort((a, b) => compareText(a.rank, b.rank)).map(({ file }) => file);
+}
+
+export default defineProcessor({
+  names: ['read'],
+  summary: 'read files, folders, globs and S3 prefixes, in any format',
+  details: `Paths are read in the order given, and the files of each in name order. The format goes by each file's \
+extension, and is JSON if that says nothing. Compression and text encoding are detected. A JSON array gives its \
+elements. With \`winnow --state DIR\`, only new files and appended lines are read.`,
+  kind: 'source',
+  args: {
+    paths: text({ repeatable: true, placeholder: 'PATH', help: 'a file, a folder, a glob or s3://BUCKET/PREFIX' }),
+  },
+  flags: {
+    format: choice(['json', 'lines', 'csv', 'tsv', 'parquet', 'arrow'], { help: 'the format of every file' }),
+    records: recordsFlag,
+    encoding: encodingFlag,
+    delimiter: delimiterOption({ short: 'd', help: 'what separates CSV cells (default: detected)' }),
+    strings: toggle({ help: 'every CSV cell is text, even if it is spelt as a number' }),
+    decimalComma: toggle({ help: 'CSV numbers are written as 1,5' }),
+    fileLabel: text({ placeholder: 'FIELD', help: "set this field to the file's name" }),
+    shuffle: toggle({ help: 'take the files in random order' }),
+    seed: integer({ help: 'shuffle the same way each time' }),
+    follow: toggle({ help: 'keep reading new lines and new files, through rotation and truncation' }),
+    settle: duration({
+      default: '1h',
+      min: 0,
+      help: 'with --follow or --state, how long a last line may lack its end',
+    }),
+    maxFiles: integer({ default: 1_000_000, min: 1, help: 'with --follow or --state, the files to remember' }),
+  },
+  examples: [
+    {
+      run: 'read logs --file-label file',
+      files: { 'logs/a.jsonl': '{"n":1}\n', 'logs/b.jsonl': '{"n":2}\n' },
+      output: [
+        { n: 1, file: 'logs/a.jsonl' },
+        { n: 2, file: 'logs/b.jsonl' },
+      ],
+    },
+    { run: 'read /var/log/app.log --follow --format json' },
+  ],
+  create({ paths, delimiter, strings, decimalComma, shuffle, seed, maxFiles, ...reading }, stage) {
+    if (seed !== undefined && !shuffle) throw new UsageError('--seed needs --shuffle');
+    const { follow } = reading;
+    const positions = follow || stage.resumable ? new Positions(maxFiles, stage) : undefined;
+    const reader = new Reader({ ...reading, csv: { delimiter, decimalComma, types: !strings } }, positions, stage);
+    let files: Listed[];
+
+    async function look(mayLack: MayLack): Promise<void> {
+      files = [];
+      // A followed file changes its name, so there each copy takes whole paths.
+      for (const path of paths.filter((path) => !follow || isOwn(path, stage.share))) {
+        files = files.concat(await list(path, mayLack, stage));
+      }
+      if (!follow) files = files.filter(({ name }) => isOwn(name, stage.share));
+      if (mayLack === 'any') files = files.filter(({ kind }) => kind !== 'pipe');
+      if (shuffle) files = shuffled(files, seed ?? Math.random());
+    }
+
+    function whatIsNew(): AsyncIterable<Delivery> {
+      const tasks = positions?.tasks(files) ?? files.map((file) => ({ file, from: undefined }));
+      for (const { file, from } of tasks) stage.expectBytes(file.size - (from?.offset ?? 0));
+      return inOrder(tasks.map((task) => reader.input(task)));
+    }
+
+    async function* following(): AsyncIterable<Delivery> {
+      const period = paths.some((path) => path.startsWith('s3://')) ? LOOK_AT_S3_EVERY_MS : LOOK_EVERY_MS;
+      for (let started = performance.now(); ; await look('any')) {
+        const deliveries = whatIsNew();
+        const lookingMs = performance.now() - started;
+        yield* deliveries;
+        await reader.idle();
+        await pause(Math.max(period, lookingMs / LOOKING_SHARE), stage.signal);
+        if (stage.signal.aborted) return;
+        started = performance.now();
+      }
+    }
+
+    return {
+      open: () => look(positions ? 'patterns' : 'none'),
+      read: follow ? following : whatIsNew,
+      async close() {
+        positions?.close();
+        await reader.close();
+      },
+    };
+  },
+});

@@ -1,0 +1,90 @@
+import { availableParallelism } from 'node:os';
+import type { Delivery } from 'winnow-events';
+
+/** One file's deliveries. */
+export interface Input {
+  /** Whether it takes work to fetch or decompress, which other threads can be doing meanwhile. */
+  readonly isSlow: boolean;
+  deliveries(): AsyncIterable<Delivery>;
+}
+
+/** Node's thread pool, which decompresses, has four threads. */
+const MOST_AHEAD = 4;
+const BYTES_AHEAD = 64 * 1024 * 1024;
+/** What the file whose turn it is may have waiting. */
+const BYTES_IN_TURN = 2 * 1024 * 1024;
+const BYTES_PER_EVENT = 1024;
+
+const weightOf = ({ chunk, events = [] }: Delivery): number =>
+  (chunk?.content.length ?? 0) + (events.length + 1) * BYTES_PER_EVENT;
+
+/** Reads an input up to a number of bytes before they are asked for. */
+class Prefetch {
+  private readonly queue: Delivery[] = [];
+  private readonly iterator: AsyncIterator<Delivery>;
+  private bytes = 0;
+  private pulling: Promise<void> | undefined;
+  private ended = false;
+  private failure: { readonly error: unknown } | undefined;
+
+  constructor(
+    input: Input,
+    private room: number,
+  ) {
+    this.iterator = input.deliveries()[Symbol.asyncIterator]();
+    this.pull();
+  }
+
+  async *drain(): AsyncIterable<Delivery> {
+    this.room = BYTES_IN_TURN;
+    while (this.queue.length > 0 || !this.ended) {
+      const delivery = this.queue.shift();
+      if (delivery !== undefined) this.bytes -= weightOf(delivery);
+      this.pull();
+      if (delivery === undefined) await this.pulling;
+      else yield delivery;
+    }
+    if (this.failure) throw this.failure.error;
+  }
+
+  cancel(): void {
+    this.ended = true;
+    this.iterator.return?.().catch(() => {});
+  }
+
+  private pull(): void {
+    if (this.pulling !== undefined || this.ended || this.bytes >= this.room) return;
+    this.pulling = this.iterator.next().then(
+      ({ done, value }) => {
+        if (done) this.ended = true;
+        else {
+          this.queue.push(value);
+          this.bytes += weightOf(value);
+        }
+        this.pulling = undefined;
+        this.pull();
+      },
+      (error: unknown) => {
+        this.failure = { error };
+        this.ended = true;
+      },
+    );
+  }
+}
+
+/** The deliveries of every input, in order. Slow inputs are begun before their turn, in bounded memory. */
+export async function* inOrder(inputs: readonly Input[]): AsyncIterable<Delivery> {
+  const ahead = Math.max(2, Math.min(MOST_AHEAD, availableParallelism()));
+  const begun = new Map<number, Prefetch>();
+  try {
+    for (let turn = 0; turn < inputs.length; turn++) {
+      for (let next = turn; next <= turn + ahead && inputs[next]?.isSlow; next++) {
+        if (!begun.has(next)) begun.set(next, new Prefetch(inputs[next], BYTES_AHEAD / ahead));
+      }
+      yield* begun.get(turn)?.drain() ?? inputs[turn].deliveries();
+      begun.delete(turn);
+    }
+  } finally {
+    for (const prefetch of begun.values()) prefetch.cancel();
+  }
+}

@@ -1,0 +1,222 @@
+import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Delivery, formatOf, type ReadOptions, type Stage } from 'winnow-events';
+import { compressionOf } from '../../shared/compress.js';
+import type { Input } from './ahead.js';
+import { blocksOf, bytesAt, endsInWholeJson, fingerprint } from './content.js';
+import { described, isAbsence, type Listed } from './listing.js';
+import type { Position, Positions, Task } from './positions.js';
+
+export interface Reading extends Partial<Pick<ReadOptions, 'format' | 'encoding' | 'records' | 'csv'>> {
+  readonly fileLabel: string | undefined;
+  readonly follow: boolean;
+  /** How long a last line without its end is waited for, in milliseconds. */
+  readonly settle: number;
+}
+
+/** A file while it is being read. */
+interface Visit {
+  readonly task: Task;
+  readonly options: ReadOptions;
+  fd?: number;
+  /** Where the file will have been read to, once its last piece is delivered. */
+  end?: Position;
+  error?: unknown;
+  announced(error?: unknown): Promise<void>;
+}
+
+/** The writer of a rotated file soon moves on to the new one. */
+const ROTATED_SETTLES_MS = 5000;
+
+/** Turns files into deliveries, and moves their positions as those are delivered. */
+export class Reader {
+  private readonly visits = new Set<Visit>();
+  private closing: Promise<void> = Promise.resolve();
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly positions: Positions | undefined,
+    private readonly stage: Stage,
+  ) {}
+
+  input(task: Task): Input {
+    const { kind, name } = task.file;
+    const isSlow = kind === 'object' || (kind === 'file' && compressionOf(name) !== undefined);
+    return { isSlow, deliveries: () => this.deliveries(task) };
+  }
+
+  /** Resolves once the engine is done with every file. */
+  async idle(): Promise<void> {
+    if (this.visits.size === 0) return;
+    await new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+    });
+  }
+
+  close(): Promise<void> {
+    for (const visit of this.visits) this.leave(visit);
+    return this.closing;
+  }
+
+  private async *deliveries(task: Task): AsyncIterable<Delivery> {
+    const { stage } = this;
+    const { name, kind, size } = task.file;
+    if (stage.signal.aborted) return;
+    const announced = await stage.announce({ path: name, mode: 'read' });
+    const visit: Visit = { task, options: this.optionsFor(task), announced };
+    this.visits.add(visit);
+    let unaccounted = size - (task.from?.offset ?? 0);
+    let isWhole = true;
+    try {
+      for await (const delivery of kind === 'file' ? this.fromFile(visit) : this.fromElsewhere(visit)) {
+        unaccounted -= delivery.inputBytes ?? 0;
+        const after = (whole: boolean): void => {
+          isWhole &&= whole;
+          delivery.after?.(isWhole);
+        };
+        yield { ...delivery, after };
+      }
+    } catch (error) {
+      visit.error = error instanceof Error && 'syscall' in error ? Object.assign(error, { path: name }) : error;
+      throw error;
+    }
+    // Decoding ends quietly when the run is stopped, so the end that it reached may not be the file's.
+    const end = stage.signal.aborted ? undefined : visit.end;
+    const after = (whole: boolean): void => {
+      if (whole && isWhole && end) this.move(task, end);
+      this.leave(visit);
+    };
+    yield { events: [], inputBytes: Math.max(0, unaccounted), after };
+  }
+
+  private optionsFor({ file, from }: Task): ReadOptions {
+    const { format, encoding, records = 'auto', csv, fileLabel } = this.reading;
+    const fields = fileLabel === undefined ? undefined : [[fileLabel, file.name] as const];
+    return { format: format ?? formatOf(from?.formerly ?? file.name) ?? 'json', encoding, records, csv, fields };
+  }
+
+  private async *fromElsewhere(visit: Visit): AsyncIterable<Delivery> {
+    const { name, kind, id, size, version } = visit.task.file;
+    yield* this.fromStream(visit, createReadStream(name));
+    if (kind === 'object') visit.end = { id, offset: size, lines: 0, print: '', seen: { size, version }, whole: true };
+  }
+
+  private async *fromStream({ task, options }: Visit, bytes: AsyncIterable<Uint8Array>): AsyncIterable<Delivery> {
+    let inputBytes = 0;
+    async function* counted(): AsyncIterable<Uint8Array> {
+      for await (const piece of bytes) {
+        inputBytes += piece.length;
+        yield piece;
+      }
+    }
+    for await (const piece of this.stage.decode({ name: task.file.name, stream: counted() }, options)) {
+      const delivery = { ...piece, inputBytes };
+      inputBytes = 0;
+      yield delivery;
+    }
+  }
+
+  private async *fromFile(visit: Visit): AsyncIterable<Delivery> {
+    const file = this.open(visit);
+    if (file === undefined) return;
+    if (file.size === 0 && this.positions === undefined) {
+      // What the kernel makes up as it is read, as under /proc, has no size.
+      yield* this.fromElsewhere(visit);
+    } else if (compressionOf(file.name) === undefined) yield* this.fromRanges(visit, file, visit.fd as number);
+    else yield* this.fromArchive(visit, file, visit.fd as number);
+  }
+
+  /** Undefined if the file has been rotated or removed since it was listed: the next look will find out which. */
+  private open(visit: Visit): Listed | undefined {
+    const { task } = visit;
+    try {
+      visit.fd = task.fd ?? openSync(task.file.name, 'r');
+      const file = described(task.file.name, fstatSync(visit.fd, { bigint: true }));
+      if (this.positions === undefined) return file;
+      if (file.id !== task.file.id || file.size < task.file.size) return undefined;
+      if (this.reading.follow && task.fd === undefined) this.positions.watch(file);
+      return file;
+    } catch (error) {
+      if (this.positions !== undefined && isAbsence(error)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Members added to an archive of lines are an archive of their own. */
+  private async *fromArchive(visit: Visit, { id, size, version }: Listed, fd: number): AsyncIterable<Delivery> {
+    const start = visit.task.from?.offset ?? 0;
+    const { format } = visit.options;
+    const whole = format !== 'json' && format !== 'lines';
+    const end = { id, offset: size, lines: 0, print: fingerprint(fd, size), seen: { size, version }, whole };
+    if (start < size) yield* this.fromStream(visit, blocksOf(fd, start, size));
+    visit.end = end;
+  }
+
+  private async *fromRanges(visit: Visit, file: Listed, fd: number): AsyncIterable<Delivery> {
+    const { task, options } = visit;
+    const { name, id, size, version } = file;
+    const settlesAt = this.settlingTime(visit, file, fd);
+    let { offset = 0, lines = 0, print = fingerprint(fd, 0), whole = false } = task.from ?? {};
+    const input = {
+      name,
+      fd,
+      path: task.fd === undefined ? resolve(name) : undefined,
+      start: offset,
+      linesBefore: lines,
+    };
+    const pieces = whole ? [] : this.stage.decode(input, { ...options, growing: settlesAt !== undefined });
+    const reached = { lines };
+    for await (let piece of pieces) {
+      const { chunk, end } = piece;
+      const inputBytes = end === undefined ? 0 : end - offset;
+      whole = end === undefined && offset === 0;
+      offset = end ?? offset;
+      if (this.reading.follow && chunk !== undefined && 'fd' in chunk.content) {
+        // A followed file may be truncated at any moment, so it is read now, not when the engine comes to it.
+        const content = bytesAt(fd, chunk.content.start, chunk.content.length);
+        if (content.length < chunk.content.length) return;
+        piece = { ...piece, chunk: { ...chunk, content } };
+      }
+      if (this.positions === undefined || end === undefined) {
+        yield { inputBytes, ...piece };
+        continue;
+      }
+      print = fingerprint(fd, end);
+      const position = { id, offset, print };
+      const after = (delivered: boolean): void => {
+        piece.after?.(delivered);
+        reached.lines = chunk?.origin.linesBefore ?? reached.lines;
+        if (delivered) this.move(task, { ...position, ...reached });
+      };
+      yield { inputBytes, ...piece, after };
+    }
+    if (this.positions === undefined) return;
+    if (whole) [offset, print] = [size, fingerprint(fd, size)];
+    const rest = whole ? { whole } : offset < size ? { settlesAt } : {};
+    visit.end = Object.assign(reached, { id, offset, print, seen: { size, version }, ...rest });
+  }
+
+  /** When a last line without its end may be taken as it is. Undefined if that is now. */
+  private settlingTime({ task, options }: Visit, file: Listed, fd: number): number | undefined {
+    if (this.positions === undefined || task.fd !== undefined) return undefined;
+    const { settle } = this.reading;
+    // Files are stamped by the system's clock, whatever the engine's says.
+    const { mtimeMs, ctimeMs } = fstatSync(fd);
+    const time = Math.min(mtimeMs + settle, task.from?.formerly ? ctimeMs + ROTATED_SETTLES_MS : Infinity);
+    if (settle === 0 || time <= Date.now()) return undefined;
+    return options.format === 'json' && endsInWholeJson(fd, file.size) ? undefined : time;
+  }
+
+  private move({ file, from, fd }: Task, position: Position): void {
+    if (fd === undefined)
+      this.positions?.set(file.name, from?.formerly ? { ...position, formerly: from.formerly } : position);
+  }
+
+  private leave(visit: Visit): void {
+    if (!this.visits.delete(visit)) return;
+    if (visit.fd !== undefined) closeSync(visit.fd);
+    this.closing = this.closing.then(() => visit.announced(visit.error)).catch((error) => this.stage.fail(error));
+    if (this.visits.size === 0) this.onIdle?.();
+  }
+}
