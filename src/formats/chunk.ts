@@ -1,6 +1,6 @@
-import { readSync } from 'node:fs';
 import { RunError } from '../event/errors.js';
 import type { Format } from './format.js';
+import { readAt } from './input.js';
 
 /** The file, object or stream that chunks come from. The engine counts its lines as it consumes them. */
 export interface Origin {
@@ -27,11 +27,8 @@ export interface Chunk {
 /** Reads a chunk's content. What it returns is never written to again, since events are views of it. */
 export function bytesOf(content: Chunk['content']): Uint8Array {
   if (content instanceof Uint8Array) return content;
-  const bytes = Buffer.allocUnsafeSlow(content.length);
-  for (let filled = 0; filled < bytes.length; ) {
-    const count = readSync(content.fd, bytes, filled, bytes.length - filled, content.start + filled);
-    if (count === 0) throw new RunError(`${content.path ?? 'the input file'} shrank while it was being read`);
-    filled += count;
-  }
+  const bytes = readAt(content.fd, content.start, Buffer.allocUnsafeSlow(content.length));
+  if (bytes.length < content.length)
+    throw new RunError(`${content.path ?? 'the input file'} shrank while it was being read`);
   return bytes;
 }

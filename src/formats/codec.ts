@@ -38,3 +38,14 @@ export interface Limits {
 export const DEFAULT_LIMITS: Limits = { maxRecordBytes: 128 * 1024 * 1024, maxDepth: 1000 };
 
 export const NOT_UTF8_ERROR = 'not valid UTF-8; name the encoding, as in `--encoding windows-1252`';
+
+/** How much of an oversize record is shown. */
+export const PREVIEW_BYTES = 256;
+
+export function oversizeFault(start: Buffer, { maxRecordBytes }: Limits): Fault {
+  const size = maxRecordBytes % 2 ** 20 === 0 ? `${maxRecordBytes / 2 ** 20} MiB` : `${maxRecordBytes} bytes`;
+  return {
+    error: `larger than ${size}; --max-record-size raises the limit`,
+    raw: start.toString(undefined, 0, Math.min(PREVIEW_BYTES, maxRecordBytes)),
+  };
+}

@@ -1,13 +1,27 @@
-/** Finds where records end, so that input can be cut into chunks that are read independently. */
+/** What a cutter answers while a record is still open. */
+export const NO_CUT = -1;
+
+/**
+ * Finds where records end, so that input can be cut into chunks that are read independently. It starts at the start
+ * of a record, and is shown each following piece once, in order.
+ */
 export interface Cutter {
-  /**
-   * Is shown each piece of a stream once, in order. Returns how many of its bytes complete whole records, which is 0
-   * while a record is still open.
-   */
+  /** The last place in the piece before which all records are whole. */
   cut(piece: Buffer): number;
+  /** The first such place, for passing over one record. The cutter is of no more use once it has found it. */
+  skip(piece: Buffer): number;
   /**
-   * The first place in a window from the middle of a file where a record is certain to start, or 0. A format in which
-   * that depends on everything before leaves this out, and its files are read as streams.
+   * The first place in a window from the middle of a file where a record is certain to start. A format in which that
+   * depends on everything before leaves this out, and every byte of its files is shown to `cut`.
    */
   boundaryIn?(window: Buffer): number;
+  /** Whether the open record is whole although its line has not ended. */
+  readonly closed?: boolean;
+}
+
+/** For records that end at a byte which cannot be part of one. */
+export function cutterAt(terminator: number): Cutter {
+  const after = (index: number): number => (index < 0 ? NO_CUT : index + 1);
+  const first = (piece: Buffer): number => after(piece.indexOf(terminator));
+  return { cut: (piece) => after(piece.lastIndexOf(terminator)), skip: first, boundaryIn: first };
 }

@@ -1,106 +1,133 @@
-import { fstatSync, readSync } from 'node:fs';
+import { fstatSync } from 'node:fs';
 import { RunError } from '../event/errors.js';
-import type { Event } from '../event/event.js';
-import type { Chunk, Origin } from './chunk.js';
-import type { Fault, Limits } from './codec.js';
-import type { Cutter } from './cutter.js';
-import type { Format } from './format.js';
+import { unpack } from './bytes/compression.js';
+import { encodingOf, markLength, toUtf8 } from './bytes/encoding.js';
+import { endsLinesWithCr, withLineFeeds } from './bytes/line-ends.js';
+import { Lookahead } from './bytes/lookahead.js';
+import { signatureOf } from './bytes/signature.js';
+import { type Cutter, cutterAt } from './cutter.js';
+import type { Syntax } from './format.js';
+import { FileFramer, type Framing, streamPieces } from './framing.js';
+import {
+  type ByteInput,
+  type ByteStream,
+  type DecodeContext,
+  type FileInput,
+  type Piece,
+  readAt,
+  streamOf,
+} from './input.js';
 import { JsonCutter } from './json/cutter.js';
-import { lineCutter } from './lines.js';
+import { ELEMENT_END } from './json/table.js';
 import type { ReadOptions } from './options.js';
 
-/** An open regular file. To continue an earlier read, give a piece's `end` as `start`, and the lines before it. */
-export interface FileInput {
-  readonly name: string;
-  readonly fd: number;
-  readonly path?: string;
-  readonly start?: number;
-  readonly linesBefore?: number;
-}
+export type { ByteInput, DecodeContext, Piece, ReadOptions };
 
-/** Where bytes come from. */
-export type ByteInput = FileInput | { readonly name: string; readonly stream: AsyncIterable<Uint8Array> };
-
-export type { ReadOptions };
-
-export interface DecodeContext {
-  readonly limits: Limits;
-  /** The size that chunks aim for. */
-  readonly chunkBytes: number;
-  /** Once aborted, the input's end is not the end of a record. */
-  readonly signal: AbortSignal;
-  warn(message: string): void;
-}
-
-/** The next part of an input: one of a chunk, ready events, or a fault that is not a single record's. */
-export interface Piece {
-  readonly chunk?: Chunk;
-  readonly events?: readonly Event[];
-  readonly fault?: Fault & { readonly origin: Origin };
-  /**
-   * The offset in the file from which a later read can continue. In `after`, `chunk.origin.linesBefore` is the count of
-   * lines up to it. Absent where the input can only be read whole: streams, archives, arrays and columnar files.
-   */
-  readonly end?: number;
-  /** Called once, in order, when the engine is done with the piece; `whole` unless the run stopped first. */
-  after?(whole: boolean): void;
-}
-
-const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+/** How much of a file is looked at to tell what it is. */
+const HEAD_BYTES = 64 * 1024;
+/** A CR inside a line of text is kept, as progress bars write them, unless no LF follows for this long. */
+const CR_PATIENCE = { lines: HEAD_BYTES / 2, json: 1 };
 
 /** The one way from bytes to events. A file must stay open until the engine is done with the last piece. */
 export async function* decode(input: ByteInput, options: ReadOptions, context: DecodeContext): AsyncGenerator<Piece> {
-  const { format: kind, contains, label, fields } = options;
-  if (kind !== 'json' && kind !== 'lines') throw new RunError(`${input.name}: cannot read ${kind}`);
-  const format: Format = { syntax: { kind }, contains, label, fields };
-  const origin: Origin = { name: input.name, linesBefore: ('fd' in input && input.linesBefore) || 0 };
-  const cutter = kind === 'json' ? new JsonCutter() : lineCutter;
-  const contents = 'fd' in input ? fileRanges(input, cutter, context) : streamChunks(input.stream, cutter, context);
-  for await (const content of contents)
-    yield { chunk: { format, origin, content }, end: 'fd' in content ? content.start + content.length : undefined };
-}
-
-async function* streamChunks(
-  stream: AsyncIterable<Uint8Array>,
-  cutter: Cutter,
-  context: DecodeContext,
-): AsyncGenerator<Uint8Array> {
-  let open: Buffer[] = [];
-  let first = true;
-  for await (const bytes of stream) {
-    let piece = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    if (first && piece.subarray(0, 3).equals(BYTE_ORDER_MARK)) piece = piece.subarray(3);
-    first = false;
-    const cut = cutter.cut(piece);
-    if (cut > 0) {
-      yield open.length === 0 ? piece.subarray(0, cut) : Buffer.concat([...open, piece.subarray(0, cut)]);
-      open = [];
-    }
-    if (cut < piece.length) open.push(piece.subarray(cut));
+  const source = streamOf(input);
+  try {
+    yield* await new Decoder(input, options, context).pieces(source);
+  } finally {
+    // Not awaited: a decompressor that reads ahead may be waiting for input that never comes.
+    source.return(undefined).catch(() => {});
   }
-  if (open.length > 0 && !context.signal.aborted) yield Buffer.concat(open);
 }
 
-async function* fileRanges(
-  input: Extract<ByteInput, { fd: number }>,
-  cutter: Cutter,
-  context: DecodeContext,
-): AsyncGenerator<Chunk['content']> {
-  const { fd, path } = input;
-  const { size } = fstatSync(fd);
-  const window = Buffer.allocUnsafe(4096);
-  const peek = (at: number): Buffer => window.subarray(0, readSync(fd, window, 0, window.length, at));
-  let start = input.start ?? 0;
-  if (peek(start).subarray(0, 3).equals(BYTE_ORDER_MARK)) start += 3;
-  while (start < size) {
-    let end = start + context.chunkBytes;
-    for (; end < size; end += window.length) {
-      const boundary = cutter.boundaryIn?.(peek(end)) ?? 0;
-      end += boundary;
-      if (boundary > 0) break;
+const firstToken = (head: Buffer): number | undefined => head.find((code) => code > 0x20);
+
+class Decoder {
+  constructor(
+    private readonly input: ByteInput,
+    private readonly options: ReadOptions,
+    private readonly context: DecodeContext,
+  ) {}
+
+  async pieces(source: ByteStream): Promise<Iterable<Piece> | AsyncIterable<Piece>> {
+    const { input, options } = this;
+    if ('fd' in input) {
+      const head = readAt(input.fd, 0, Buffer.allocUnsafe(HEAD_BYTES));
+      if (this.isPlain(head) && fstatSync(input.fd).size >= head.length) return this.ranges(input, markLength(head));
     }
-    end = Math.min(end, size);
-    yield { fd, path, start, length: end - start };
-    start = end;
+    const ahead = await unpack(source, input.name);
+    const signature = signatureOf(ahead.head);
+    const format = signature === 'parquet' || signature === 'arrow' ? signature : options.format;
+    if (format === 'parquet' || format === 'arrow') throw new RunError(`${input.name}: cannot read ${format}`);
+    if (signature !== undefined && !signature.startsWith('utf-')) {
+      const hint = signature === 'zip' ? 'unzip it, or save a spreadsheet as CSV' : 'convert it to UTF-8 text first';
+      throw new RunError(`${input.name} is in ${signature} format, which cannot be read`, hint);
+    }
+    const encoding = encodingOf(ahead.head, options.encoding);
+    const bytes = ahead.from(markLength(ahead.head));
+    return this.chunks(encoding === 'utf-8' ? bytes : toUtf8(bytes, encoding, input.name));
+  }
+
+  /** Whether a file's own bytes are the records, so that any thread can read a range of them. */
+  private isPlain(head: Buffer): boolean {
+    const { format, encoding, records } = this.options;
+    if ((signatureOf(head) ?? 'utf-8') !== 'utf-8' || encodingOf(head, encoding) !== 'utf-8') return false;
+    if (format !== 'json' && format !== 'lines') return format === 'csv' || format === 'tsv';
+    // A last CR may be half of a CRLF that is being written.
+    if (head.indexOf(0x0d) < head.length - 1 && endsLinesWithCr(head, CR_PATIENCE[format])) return false;
+    if (format === 'lines' || records === undefined) return true;
+    return records === 'auto' && firstToken(head.subarray(markLength(head))) !== 0x5b;
+  }
+
+  private async ranges(file: FileInput, mark: number): Promise<Iterable<Piece>> {
+    const { format, growing = false } = this.options;
+    const { framing, start } =
+      format === 'json' || format === 'lines'
+        ? { framing: this.plainFraming(format), start: mark }
+        : await this.csvFraming(new Lookahead(streamOf(file)), growing);
+    if (framing === undefined) return [];
+    if (file.start) framing.origin.linesBefore = file.linesBefore ?? 0;
+    return new FileFramer(file, framing, growing).pieces(Math.max(start, file.start ?? 0));
+  }
+
+  private async chunks(text: ByteStream): Promise<Iterable<Piece> | AsyncIterable<Piece>> {
+    const { format, records } = this.options;
+    if (format !== 'json' && format !== 'lines') {
+      const ahead = new Lookahead(text);
+      const { framing, start } = await this.csvFraming(ahead, false);
+      return streamPieces(ahead.from(start), framing ?? this.plainFraming('lines'));
+    }
+    const lines = withLineFeeds(text, CR_PATIENCE[format]);
+    if (format === 'lines' || records === undefined) return streamPieces(lines, this.plainFraming(format));
+    const ahead = new Lookahead(lines);
+    const head = await ahead.until((bytes) => firstToken(bytes) !== undefined || bytes.length >= HEAD_BYTES);
+    if (records === 'auto' && firstToken(head) !== 0x5b) return streamPieces(ahead.from(0), this.plainFraming(format));
+    const { elementsOf } = await import('./json/elements.js');
+    const path = records === 'auto' ? [] : records;
+    const framing = this.framing({ kind: 'json', elementsOf: path.join('.') }, () => cutterAt(ELEMENT_END));
+    return streamPieces(elementsOf(ahead.from(0), path), framing);
+  }
+
+  private plainFraming(kind: 'json' | 'lines'): Framing {
+    return this.framing({ kind }, () => (kind === 'json' ? new JsonCutter() : cutterAt(0x0a)));
+  }
+
+  /** There is no framing until there is a first row. */
+  private async csvFraming(ahead: Lookahead, growing: boolean): Promise<{ framing?: Framing; start: number }> {
+    const { CsvCutter, readLayout } = await import('./csv/index.js');
+    const { input, options, context } = this;
+    const resumed = 'fd' in input && Boolean(input.start);
+    const warn = (message: string): void => (resumed ? undefined : context.warn(`${input.name}: ${message}`));
+    const layout = await readLayout(ahead, { name: input.name, options, limits: context.limits, growing, warn });
+    if (layout === undefined) return { start: ahead.head.length };
+    const framing = this.framing(layout.syntax, () => new CsvCutter(layout.syntax));
+    framing.origin.linesBefore = layout.lines;
+    return { framing, start: layout.start };
+  }
+
+  private framing(syntax: Syntax, newCutter: () => Cutter): Framing {
+    const { contains, label, fields } = this.options;
+    const { limits, chunkBytes, signal } = this.context;
+    const origin = { name: this.input.name, linesBefore: 0 };
+    return { limits, chunkBytes, signal, format: { syntax, contains, label, fields }, origin, newCutter };
   }
 }

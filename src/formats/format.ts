@@ -1,11 +1,13 @@
 import type { Block } from '../event/byte-writer.js';
 import { Event, Shape } from '../event/event.js';
 import type { Path } from '../event/path.js';
-import type { Batch, Codec, Limits } from './codec.js';
-import { jsonCodec } from './json/codec.js';
+import { type Batch, type Codec, type Fault, type Limits, oversizeFault, PREVIEW_BYTES } from './codec.js';
+import type { CsvSyntax } from './csv/syntax.js';
+import { type JsonSyntax, jsonCodec } from './json/codec.js';
+import { JsonScanner } from './json/scanner.js';
 import { linesCodec } from './lines.js';
 
-export type Syntax = { readonly kind: 'json' } | { readonly kind: 'lines' };
+export type Syntax = JsonSyntax | CsvSyntax | { readonly kind: 'lines' };
 
 /** Everything needed to turn a chunk into events. It is plain JSON, because it travels with the chunk. */
 export interface Format {
@@ -20,7 +22,9 @@ export interface Format {
 
 /** The codecs of one thread, made on first use. */
 export class Codecs {
-  private json: Codec | undefined;
+  private readonly known = new WeakMap<Syntax, Codec>();
+  private json: JsonScanner | undefined;
+  private csv: typeof import('./csv/index.js') | undefined;
 
   constructor(
     private readonly paths: readonly Path[],
@@ -28,8 +32,11 @@ export class Codecs {
   ) {}
 
   /** Await this before `scan` or `open`: a codec's code may have to be loaded. Undefined when it is ready. */
-  prepare(_format: Format): Promise<void> | undefined {
-    return undefined;
+  prepare({ syntax }: Format): Promise<void> | undefined {
+    if (syntax.kind !== 'csv' || this.csv !== undefined) return undefined;
+    return import('./csv/index.js').then((csv) => {
+      this.csv = csv;
+    });
   }
 
   scan(format: Format, bytes: Uint8Array): Int32Array {
@@ -37,27 +44,57 @@ export class Codecs {
   }
 
   open(format: Format, block: Block, table: Int32Array): Batch {
-    const batch = this.codecOf(format.syntax).open(block, table);
+    const all = this.codecOf(format.syntax).open(block, table);
+    const batch = block.bytes.length > this.limits.maxRecordBytes ? limited(all, this.limits) : all;
     return format.contains === undefined && format.label === undefined && !format.fields
       ? batch
       : adorned(batch, format);
   }
 
   private codecOf(syntax: Syntax): Codec {
+    const codec = this.known.get(syntax) ?? this.newCodec(syntax);
+    this.known.set(syntax, codec);
+    return codec;
+  }
+
+  private newCodec(syntax: Syntax): Codec {
     if (syntax.kind === 'lines') return linesCodec;
-    this.json ??= jsonCodec(this.paths, this.limits.maxDepth);
-    return this.json;
+    if (syntax.kind === 'csv') {
+      if (this.csv === undefined) throw new Error('a CSV chunk was decoded without `prepare`');
+      return this.csv.csvCodec(syntax, this.paths);
+    }
+    this.json ??= new JsonScanner(this.paths, this.limits.maxDepth);
+    return jsonCodec(this.json, syntax);
   }
 }
 
-function adorned(batch: Batch, { contains, label, fields = [] }: Format): Batch {
-  const wrapper = label === undefined ? undefined : new Shape([label]);
-  const wanted = (row: number): boolean => contains === undefined || batch.raw(row).includes(contains);
+function altered(batch: Batch, changes: Pick<Batch, 'event' | 'fault'>): Batch {
   return {
     size: batch.size,
     lines: batch.lines,
     line: (row) => batch.line(row),
     raw: (row) => batch.raw(row),
+    ...changes,
+  };
+}
+
+/** Refuses the oversize records that came whole in one chunk. */
+function limited(batch: Batch, limits: Limits): Batch {
+  const refusal = (row: number): Fault | undefined => {
+    const raw = batch.raw(row);
+    if (Buffer.byteLength(raw) <= limits.maxRecordBytes) return undefined;
+    return oversizeFault(Buffer.from(raw.slice(0, PREVIEW_BYTES)), limits);
+  };
+  return altered(batch, {
+    event: (row) => (refusal(row) ? undefined : batch.event(row)),
+    fault: (row) => refusal(row) ?? batch.fault(row),
+  });
+}
+
+function adorned(batch: Batch, { contains, label, fields = [] }: Format): Batch {
+  const wrapper = label === undefined ? undefined : new Shape([label]);
+  const wanted = (row: number): boolean => contains === undefined || batch.raw(row).includes(contains);
+  return altered(batch, {
     fault: (row) => (wanted(row) ? batch.fault(row) : undefined),
     event(row) {
       let event = wanted(row) ? batch.event(row) : undefined;
@@ -66,5 +103,5 @@ function adorned(batch: Batch, { contains, label, fields = [] }: Format): Batch 
       for (const [name, text] of fields) event = event.with(name, text);
       return event;
     },
-  };
+  });
 }

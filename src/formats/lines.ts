@@ -2,7 +2,6 @@ import { isUtf8 } from 'node:buffer';
 import type { Block } from '../event/byte-writer.js';
 import { Event } from '../event/event.js';
 import { type Batch, type Codec, type Fault, NOT_UTF8_ERROR } from './codec.js';
-import type { Cutter } from './cutter.js';
 
 const NEWLINE = 0x0a;
 
@@ -58,8 +57,3 @@ class LineBatch implements Batch {
     return row === 0 ? 0 : this.table[row] + 1;
   }
 }
-
-export const lineCutter: Cutter = {
-  cut: (piece) => piece.lastIndexOf(NEWLINE) + 1,
-  boundaryIn: (window) => window.indexOf(NEWLINE) + 1,
-};

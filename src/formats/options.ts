@@ -16,7 +16,9 @@ export interface CsvOptions {
   readonly disableDoubleQuote?: boolean;
   /** A cell that is spelt as a JSON number is one. */
   readonly types?: boolean;
-  /** With `types`, the comma is the decimal mark. */
+  /** Keeps rows of empty cells, and the header's names exactly as they are. */
+  readonly literal?: boolean;
+  /** Numbers have a decimal comma. Implies `types`. */
   readonly decimalComma?: boolean;
 }
 

@@ -30,6 +30,8 @@ const NO_GUESS: usize = 1;
 
 const FRAME_SIZE: usize = 16;
 const FAILED: usize = 0;
+const ELEMENT_END: u32 = 0x1e;
+const BYTE_ORDER_MARK: u32 = 0xbfbbef;
 
 let trie: usize = 0;
 let guesses: usize = 0;
@@ -292,11 +294,15 @@ function indentOf(lineStart: usize): usize {
   return skipBlanks(lineStart) - lineStart;
 }
 
-/** A damaged record is its line, and while it has brackets open, the lines indented under it or closing it. */
+/**
+ * A damaged record is its line, and while it has brackets open, the lines indented under it or closing it. Where
+ * values stand back to back, it ends at the next.
+ */
 function endOfDamaged(start: usize, input: usize, inputEnd: usize): usize {
   let lineStart = start;
-  while (lineStart > input && load<u8>(lineStart - 1) !== 0x0a) lineStart--;
-  const indent = indentOf(lineStart);
+  while (lineStart > input && isBlank(load<u8>(lineStart - 1))) lineStart--;
+  const indent = lineStart === input || load<u8>(lineStart - 1) === 0x0a ? start - lineStart : 0;
+  const bracketed = (load<u8>(start) | 0x20) === 0x7b;
   let depth = 0;
   let quoted = false;
   for (let at = start; at < inputEnd; at++) {
@@ -309,26 +315,50 @@ function endOfDamaged(start: usize, input: usize, inputEnd: usize): usize {
     } else if (code === 0x22) quoted = !quoted;
     else if (quoted) at += code === 0x5c && load<u8>(at, 1) !== 0x0a ? 1 : 0;
     else if ((code | 0x20) === 0x7b) depth++;
-    else if ((code | 0x20) === 0x7d && depth > 0) depth--;
+    else if ((code | 0x20) === 0x7d) {
+      if (depth > 0) depth--;
+      if (depth === 0 && bracketed && load<u8>(skipBlanks(at + 1)) === code - 2) return at + 1;
+    }
   }
   return inputEnd;
 }
 
+/** An element is all that stands before its mark. Looking ahead counts no lines. */
+function isWholeElement(end: usize, inputEnd: usize): bool {
+  while (isBlank(load<u8>(end)) || load<u8>(end) === 0x0a) end++;
+  return load<u8>(end) === ELEMENT_END || end >= inputEnd;
+}
+
+function endOfElement(at: usize, inputEnd: usize): usize {
+  for (; at < inputEnd && load<u8>(at) !== ELEMENT_END; at++) if (load<u8>(at) === 0x0a) line++;
+  return at;
+}
+
+/** Files that were joined leave their byte-order marks between records. */
+function startOfRecord(at: usize, elements: bool): usize {
+  while (true) {
+    at = inline.always(skipSpace(at));
+    if (elements && load<u8>(at) === ELEMENT_END) at++;
+    else if ((load<u32>(at) & 0xffffff) === BYTE_ORDER_MARK) at += 3;
+    else return at;
+  }
+}
+
 /** Writes a row for each record from `position` on, until the input or the table ends. Returns the rows' end. */
-export function scan(input: usize, inputEnd: usize, row: usize, tableEnd: usize): usize {
+export function scan(input: usize, inputEnd: usize, row: usize, tableEnd: usize, elements: bool): usize {
   let at = position;
   for (; row + rowSize <= tableEnd; row += rowSize) {
-    const start = skipSpace(at);
+    const start = startOfRecord(at, elements);
     at = start;
     if (start >= inputEnd) break;
     for (let cell: usize = 0; cell < rowSize; cell += ROW_HEAD) v128.store(row + cell, i8x16.splat(0));
     const firstLine = line;
     flags = 0;
     at = scanValue(start, input, row);
-    if (at === FAILED || (load<u8>(at) !== 0x0a && !isWholeRecord(start, at, inputEnd))) {
+    if (at === FAILED || !(elements ? isWholeElement(at, inputEnd) : isWholeRecord(start, at, inputEnd))) {
       flags = (flags & TOO_DEEP) | MALFORMED;
       line = firstLine;
-      at = endOfDamaged(start, input, inputEnd);
+      at = elements ? endOfElement(start, inputEnd) : endOfDamaged(start, input, inputEnd);
       store<usize>(row, start - input);
       store<usize>(row, at - input, 4);
     }

@@ -1,17 +1,34 @@
 import type { Block } from '../../event/byte-writer.js';
 import { messageOf } from '../../event/errors.js';
 import type { Event } from '../../event/event.js';
-import type { Path } from '../../event/path.js';
 import { type Batch, type Codec, type Fault, NOT_UTF8_ERROR } from '../codec.js';
 import { ScannedEvent } from './scanned-event.js';
-import { JsonScanner } from './scanner.js';
-import { cellsPerRow, END, FLAGS, LINE, MALFORMED, NOT_UTF8, START, TABLE_HEAD, TOO_DEEP, UNNOTED } from './table.js';
+import type { JsonScanner } from './scanner.js';
+import {
+  CUT_OFF,
+  cellsPerRow,
+  END,
+  FLAGS,
+  LINE,
+  MALFORMED,
+  NO_ARRAY,
+  NOT_UTF8,
+  START,
+  TABLE_HEAD,
+  TOO_DEEP,
+  UNNOTED,
+} from './table.js';
 
-export function jsonCodec(paths: readonly Path[], maxDepth: number): Codec {
-  const scanner = new JsonScanner(paths, maxDepth);
+export interface JsonSyntax {
+  readonly kind: 'json';
+  /** Set if the records are the elements of arrays, as elements.ts marks them: the path that led there. */
+  readonly elementsOf?: string;
+}
+
+export function jsonCodec(scanner: JsonScanner, { elementsOf }: JsonSyntax): Codec {
   return {
-    scan: (bytes) => scanner.scan(bytes),
-    open: (block, table) => new JsonBatch(block, table, paths.length, maxDepth),
+    scan: (bytes) => scanner.scan(bytes, elementsOf !== undefined),
+    open: (block, table) => new JsonBatch(block, table, scanner.slots, scanner.maxDepth, elementsOf),
   };
 }
 
@@ -25,6 +42,7 @@ class JsonBatch implements Batch {
     private readonly table: Int32Array,
     private readonly slots: number,
     private readonly maxDepth: number,
+    private readonly elementsOf: string | undefined,
   ) {
     this.rowCells = cellsPerRow(slots);
     this.size = (table.length - TABLE_HEAD) / this.rowCells;
@@ -41,6 +59,9 @@ class JsonBatch implements Batch {
   fault(row: number): Fault {
     const flags = this.cell(row, FLAGS);
     const raw = this.raw(row);
+    const mark = this.elementsOf === undefined ? undefined : raw.charCodeAt(raw.length - 1);
+    if (mark === NO_ARRAY) return { error: `there is no array at \`${this.elementsOf}\``, raw: '' };
+    if (mark === CUT_OFF) return { error: 'not valid JSON: the array is cut off', raw: raw.slice(0, -1).trimEnd() };
     if (flags & NOT_UTF8) return { error: NOT_UTF8_ERROR, raw };
     if (flags & TOO_DEEP) return { error: `nested more than ${this.maxDepth} deep; --max-depth raises the limit`, raw };
     return { error: `not valid JSON: ${syntaxProblem(raw)}`, raw };

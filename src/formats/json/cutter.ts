@@ -1,4 +1,4 @@
-import type { Cutter } from '../cutter.js';
+import { type Cutter, NO_CUT } from '../cutter.js';
 
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
@@ -9,74 +9,124 @@ const isCloser = (code: number): boolean => (code | 0x20) === 0x7d;
 const isSeparator = (code: number): boolean => code === 0x2c || code === 0x3a;
 
 /**
- * Whether a record starts at `at`, which follows a line end. Inside a JSON value, any two neighbouring tokens have
+ * Whether a line that starts with `next` starts a record. Inside a JSON value, any two neighbouring tokens have
  * punctuation on one side, so the bytes next to the line end decide this however the JSON is laid out.
  */
-function startsRecord(bytes: Buffer, at: number): boolean {
-  const next = bytes[at];
-  if (at >= bytes.length || next <= 0x20 || isCloser(next) || isSeparator(next)) return false;
-  let before = at - 1;
-  while (before >= 0 && bytes[before] <= 0x20) before--;
-  return before >= 0 && !isOpener(bytes[before]) && !isSeparator(bytes[before]);
+function separates(previous: number, next: number): boolean {
+  return next > 0x20 && !isCloser(next) && !isSeparator(next) && !isOpener(previous) && !isSeparator(previous);
 }
 
-/** Cuts JSON lines, pretty-printed values and values that stand back to back. */
+function startsRecord(bytes: Buffer, at: number): boolean {
+  let before = at - 1;
+  while (before >= 0 && bytes[before] <= 0x20) before--;
+  return before >= 0 && separates(bytes[before], bytes[at]);
+}
+
+/**
+ * Cuts JSON lines, pretty-printed values and values that stand back to back. In damaged input it cuts only where the
+ * scanner's `endOfDamaged` would stop too, so that the cuts never change the result.
+ */
 export class JsonCutter implements Cutter {
   private depth = 0;
   private quoted = false;
   private escaped = false;
-  private afterContainer = false;
-  private inContainer = false;
-  private atRecordStart = true;
+  /** The last byte of the record, outside strings, that is not white space; 0 before its first. */
+  private previous = 0;
+  /** Plain text with brackets in it is one bad line, and is not cut apart. */
+  private bracketed = false;
+  private atLineStart = false;
+  private spansLines = false;
+  private hasLines = false;
+
+  get closed(): boolean {
+    return this.depth === 0 && this.bracketed && this.previous === 0x7d;
+  }
 
   cut(piece: Buffer): number {
     let newline = piece.lastIndexOf(NEWLINE);
     while (newline > 0 && !startsRecord(piece, newline + 1)) newline = piece.lastIndexOf(NEWLINE, newline - 1);
-    if (newline <= 0) return this.follow(piece, 0);
-    this.depth = 0;
-    this.endLine();
-    return Math.max(newline + 1, this.follow(piece, newline + 1));
+    const from = newline > 0 ? newline + 1 : 0;
+    if (from > 0) {
+      this.depth = 0;
+      this.endLine();
+    }
+    const cut = Math.max(from || NO_CUT, this.follow(piece, from, false));
+    // A feed that sends no line ends must not wait for the next object.
+    if (this.hasLines || !this.closed) return cut;
+    this.startRecord();
+    return piece.length;
+  }
+
+  skip(piece: Buffer): number {
+    return this.follow(piece, 0, true);
   }
 
   boundaryIn(window: Buffer): number {
     let newline = window.indexOf(NEWLINE);
     while (newline >= 0 && !startsRecord(window, newline + 1)) newline = window.indexOf(NEWLINE, newline + 1);
-    return newline + 1;
+    return newline < 0 ? NO_CUT : newline + 1;
   }
 
   /** Counts brackets through the tail, so that a live feed's last record need not wait for the next. */
-  private follow(piece: Buffer, from: number): number {
-    let cut = 0;
-    for (let at = from; at < piece.length; at++) {
+  private follow(piece: Buffer, from: number, skipping: boolean): number {
+    let cut = NO_CUT;
+    for (let at = from; at < piece.length && (cut === NO_CUT || !skipping); at++) {
+      if (this.quoted) at = this.endOfString(piece, at);
+      if (at === piece.length) break;
       const code = piece[at];
       if (code === NEWLINE) {
+        // An oversize first line is the whole of its record, or a cut-off one would take the next line with it.
+        if (this.depth === 0 || (skipping && !this.spansLines)) cut = at + 1;
         this.endLine();
-        if (this.depth === 0) cut = at + 1;
-      } else if (this.quoted) {
-        this.quoted = this.escaped || code !== QUOTE;
-        this.escaped = !this.escaped && code === BACKSLASH;
-      } else if (code > 0x20) {
-        if (this.afterContainer && isOpener(code) && at > 0) cut = at;
-        this.token(code);
+        continue;
       }
+      if (this.quoted) this.quoted = false;
+      else if (code > 0x20 && this.token(code)) cut = at;
+      this.atLineStart = false;
     }
     return cut;
   }
 
-  private token(code: number): void {
-    // Plain text with brackets in it is one bad line, and is not cut apart.
-    if (this.depth === 0) this.inContainer = isOpener(code) && (this.atRecordStart || this.afterContainer);
-    this.atRecordStart = false;
-    this.afterContainer = false;
+  /** The place of the closing quote, or of the end of the line or piece. */
+  private endOfString(piece: Buffer, from: number): number {
+    let { escaped } = this;
+    let at = from;
+    for (; at < piece.length; at++) {
+      const code = piece[at];
+      if (code === NEWLINE || (code === QUOTE && !escaped)) break;
+      escaped = code === BACKSLASH && !escaped;
+    }
+    this.escaped = escaped;
+    return at;
+  }
+
+  /** Returns whether a new record starts with this byte. */
+  private token(code: number): boolean {
+    const { previous } = this;
+    const starts = this.atLineStart
+      ? previous !== 0 && separates(previous, code)
+      : this.depth === 0 && this.bracketed && isOpener(code) && previous === code + 2;
+    if (starts) this.startRecord();
+    if (this.previous === 0) this.bracketed = isOpener(code);
+    this.previous = code;
     if (code === QUOTE) this.quoted = true;
     else if (isOpener(code)) this.depth++;
-    else if (isCloser(code) && this.depth > 0) this.afterContainer = --this.depth === 0 && this.inContainer;
+    else if (isCloser(code) && this.depth > 0) this.depth--;
+    return starts;
   }
 
   private endLine(): void {
     this.quoted = false;
     this.escaped = false;
-    this.afterContainer = false;
-    this.atRecordStart = this.depth === 0;
+    this.atLineStart = true;
+    this.hasLines = true;
+    this.spansLines = true;
+    if (this.depth === 0) this.startRecord();
+  }
+
+  private startRecord(): void {
+    this.depth = 0;
+    this.previous = 0;
+    this.spansLines = false;
   }
 }

@@ -23,3 +23,10 @@ export const NOT_UTF8 = 32;
 export function cellsPerRow(slots: number): number {
   return FIRST_SPAN + 2 * slots;
 }
+
+// Bytes that valid JSON never holds, with which elements.ts marks up the elements of an array.
+export const ELEMENT_END = 0x1e;
+/** Ends a record that stands for a value with no array at the path. */
+export const NO_ARRAY = 0x1d;
+/** Ends a record at which the array was cut off. */
+export const CUT_OFF = 0x1c;

@@ -1,0 +1,94 @@
+import type { Block, ByteWriter } from '../../event/byte-writer.js';
+import { parseNumber } from '../../event/json.js';
+import type { Value } from '../../event/value.js';
+import { readNumber, StringCache } from '../scalars.js';
+import { cellText } from './split.js';
+import type { CsvSyntax, Numbers } from './syntax.js';
+
+const QUOTE = 0x22;
+const STANDARD = { delimiter: 0x2c, quote: true, doubleQuote: true };
+const strings = new StringCache((block, start, end) => cellText(block.bytes, start, end, STANDARD));
+
+const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+const COMMA_NUMBER = /^-?(0|[1-9]\d*|[1-9]\d{0,2}([. \u00a0\u202f]\d{3})+)(,\d+)?([eE][+-]?\d+)?$/;
+/** A fraction to some, and thousands to others. */
+export const UNSURE_NUMBER = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
+/** The JSON spelling of the number that a cell holds, if it holds one. */
+export function spellingOf(text: string, numbers: Numbers): string | undefined {
+  if (numbers === 'none' || !(text.charCodeAt(0) <= 0x39)) return undefined;
+  if (numbers === 'comma') return COMMA_NUMBER.test(text) ? text.replace(/[.\s]/g, '').replace(',', '.') : undefined;
+  return JSON_NUMBER.test(text) && !(numbers === 'sure' && UNSURE_NUMBER.test(text)) ? text : undefined;
+}
+
+/** Whether the bytes are a JSON number without an exponent. */
+function isDecimal(bytes: Buffer, start: number, end: number): boolean {
+  const first = bytes[start] === 0x2d ? start + 1 : start;
+  let point = end;
+  for (let at = first; at < end; at++) {
+    const code = bytes[at];
+    if (code === 0x2e && point === end) point = at;
+    else if (code < 0x30 || code > 0x39) return false;
+  }
+  return point > first && point !== end - 1 && (bytes[first] !== 0x30 || point === first + 1);
+}
+
+/** Whether the bytes can stand between JSON's quotes as they are. */
+function needsNoEscape(bytes: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) {
+    const code = bytes[at];
+    if (code < 0x20 || code === QUOTE || code === 0x5c) return false;
+  }
+  return true;
+}
+
+/** Turns the span of a cell into its value or its JSON. */
+export class Cells {
+  private readonly cacheable: boolean;
+  private readonly typed: boolean;
+  private readonly points: boolean;
+
+  constructor(private readonly syntax: CsvSyntax) {
+    this.cacheable = syntax.quote && syntax.doubleQuote;
+    this.typed = syntax.numbers !== 'none';
+    this.points = syntax.numbers === 'point';
+  }
+
+  value(block: Block, start: number, end: number): Value {
+    if (this.points && isDecimal(block.bytes, start, end)) return readNumber(block, start, end);
+    const text = this.text(block, start, end);
+    const spelling = this.typed ? spellingOf(text, this.syntax.numbers) : undefined;
+    return spelling === undefined ? text : parseNumber(spelling);
+  }
+
+  write(out: ByteWriter, block: Block, start: number, end: number): void {
+    const { bytes } = block;
+    const { syntax } = this;
+    const quotes = Number(bytes[start] === QUOTE && bytes[end - 1] === QUOTE && end - start > 1 && syntax.quote);
+    const from = start + quotes;
+    const to = end - quotes;
+    if (this.points && isDecimal(bytes, from, to)) {
+      out.copy(block, from, to);
+    } else if (!syntax.trim && !(this.typed && mayBeNumber(bytes, from, to)) && needsNoEscape(bytes, from, to)) {
+      out.byte(QUOTE);
+      out.copy(block, from, to);
+      out.byte(QUOTE);
+    } else {
+      const text = this.text(block, start, end);
+      out.text(spellingOf(text, syntax.numbers) ?? JSON.stringify(text));
+    }
+  }
+
+  private text(block: Block, start: number, end: number): string {
+    const text =
+      this.cacheable || block.bytes[start] !== QUOTE
+        ? strings.read(block, start, end)
+        : cellText(block.bytes, start, end, this.syntax);
+    return this.syntax.trim ? text.trim() : text;
+  }
+}
+
+/** A quick test, which rules out words and times. */
+function mayBeNumber(bytes: Buffer, start: number, end: number): boolean {
+  return bytes[start] <= 0x39 && bytes[end - 1] <= 0x39 && bytes[end - 1] >= 0x30;
+}

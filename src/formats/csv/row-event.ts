@@ -1,0 +1,161 @@
+import { Block, type ByteWriter } from '../../event/byte-writer.js';
+import { Event, NULL_EVENT } from '../../event/event.js';
+import type { Path } from '../../event/path.js';
+import { objectFrom, type Value } from '../../event/value.js';
+import { Cells } from './cells.js';
+import { CELLS, END, FIRST_SPAN, START } from './scanner.js';
+import { endOfCell } from './split.js';
+import { type CsvSyntax, nameOfColumn } from './syntax.js';
+
+const ABSENT = -1;
+const UNNOTED = -2;
+
+/** The fields of a row: each name once, in its first place, with the last of its columns. */
+type Fields = readonly { readonly name: string; readonly column: number; readonly prefix: Block }[];
+
+/** What the rows of one input have in common: which columns the run reads, and what the fields are called. */
+export class Columns {
+  readonly cells: Cells;
+  /** The columns whose spans the scanner notes. */
+  readonly noted: number[] = [];
+  /** For each path's slot, its place in `noted`. */
+  readonly places: Int32Array;
+  private readonly shapes = new Map<number, Fields>();
+
+  constructor(
+    readonly syntax: CsvSyntax,
+    paths: readonly Path[],
+  ) {
+    this.cells = new Cells(syntax);
+    this.places = Int32Array.from(paths, (path) => this.note(path));
+  }
+
+  fields(width: number): Fields {
+    let fields = this.shapes.get(width);
+    if (fields !== undefined) return fields;
+    const columns = new Map(Array.from({ length: width }, (_, i) => [nameOfColumn(this.syntax.names, i), i]));
+    fields = [...columns].map(([name, column], i) => ({
+      name,
+      column,
+      prefix: Block.of(`${i === 0 ? '{' : ','}${JSON.stringify(name)}:`),
+    }));
+    if (this.shapes.size >= 64) this.shapes.clear();
+    this.shapes.set(width, fields);
+    return fields;
+  }
+
+  private note({ names: [name, ...deeper] }: Path): number {
+    const { names } = this.syntax;
+    if (deeper.length > 0) return ABSENT;
+    const column = names.indexOf(name);
+    // Which of these a row has depends on its length.
+    if (/^Column\d+$/.test(name) || column !== names.lastIndexOf(name)) return UNNOTED;
+    return column < 0 ? ABSENT : this.noted.push(column) - 1;
+  }
+}
+
+/** Where each cell of the row in hand starts, and then where one more would. */
+const starts: number[] = [];
+
+/** A row, whose noted cells are read without touching the others. */
+export class RowEvent extends Event {
+  private parsed: Value | undefined = undefined;
+
+  /** @param row the first of the row's cells in `table` */
+  constructor(
+    private readonly columns: Columns,
+    private readonly block: Block,
+    private readonly table: Int32Array,
+    private readonly row: number,
+  ) {
+    super();
+  }
+
+  get value(): Value {
+    const { cells } = this.columns;
+    this.parsed ??= objectFrom(
+      this.split().map(({ name, column }) => [name, cells.value(this.block, starts[column], starts[column + 1] - 1)]),
+    );
+    return this.parsed;
+  }
+
+  get isObject(): boolean {
+    return true;
+  }
+
+  get isNull(): boolean {
+    return false;
+  }
+
+  override find(path: Path): Value | undefined {
+    const span = this.spanOf(path);
+    if (span >= 0) return this.columns.cells.value(this.block, this.table[span], this.table[span + END]);
+    return span === ABSENT ? undefined : super.find(path);
+  }
+
+  override has(path: Path): boolean {
+    const span = this.spanOf(path);
+    if (span !== UNNOTED) return span !== ABSENT;
+    const [wanted, ...deeper] = path.names;
+    return deeper.length === 0 && this.columns.fields(this.table[this.row + CELLS]).some(({ name }) => name === wanted);
+  }
+
+  override pick(path: Path): Event {
+    const span = this.spanOf(path);
+    if (span >= 0) return new CellEvent(this.columns.cells, this.block, this.table[span], this.table[span + END]);
+    return span === ABSENT ? NULL_EVENT : super.pick(path);
+  }
+
+  writeTo(out: ByteWriter): void {
+    const { cells } = this.columns;
+    for (const { prefix, column } of this.split()) {
+      out.block(prefix);
+      cells.write(out, this.block, starts[column], starts[column + 1] - 1);
+    }
+    out.byte(0x7d);
+  }
+
+  /** The cell in `table` that holds the path's start. */
+  private spanOf({ slot }: Path): number {
+    const { places, noted } = this.columns;
+    const place = slot < places.length ? places[slot] : UNNOTED;
+    if (place < 0) return place;
+    return noted[place] < this.table[this.row + CELLS] ? this.row + FIRST_SPAN + 2 * place : ABSENT;
+  }
+
+  private split(): Fields {
+    const { table, row, columns } = this;
+    const width = table[row + CELLS];
+    const end = table[row + END];
+    starts[0] = table[row + START];
+    for (let i = 0; i < width; i++) starts[i + 1] = endOfCell(this.block.bytes, starts[i], end, columns.syntax) + 1;
+    return columns.fields(width);
+  }
+}
+
+class CellEvent extends Event {
+  constructor(
+    private readonly cells: Cells,
+    private readonly block: Block,
+    private readonly start: number,
+    private readonly end: number,
+  ) {
+    super();
+  }
+
+  get value(): Value {
+    return this.cells.value(this.block, this.start, this.end);
+  }
+
+  get isObject(): boolean {
+    return false;
+  }
+
+  get isNull(): boolean {
+    return false;
+  }
+
+  writeTo(out: ByteWriter): void {
+    this.cells.write(out, this.block, this.start, this.end);
+  }
+}

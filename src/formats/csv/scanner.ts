@@ -1,0 +1,84 @@
+import { csvScanner } from '../assembly/binaries.generated.js';
+import { type Cutter, cutterAt, NO_CUT } from '../cutter.js';
+import { aligned, Wasm } from '../wasm.js';
+import type { CsvSyntax } from './syntax.js';
+
+// The table is the count of line ends and whether all the text is UTF-8, then one row for each record.
+// A row is START, END, LINE and CELLS, then a start and an end for each wanted column, which hold if the row has it.
+export const TABLE_HEAD = 2;
+export const START = 0;
+export const END = 1;
+export const LINE = 2;
+export const CELLS = 3;
+export const FIRST_SPAN = 4;
+
+interface ScannerExports {
+  readonly state: WebAssembly.Global;
+  readonly position: WebAssembly.Global;
+  readonly line: WebAssembly.Global;
+  configure(delimiter: number, newline: number, quote: boolean, doubleQuote: boolean): void;
+  cut(at: number, end: number, first: boolean): number;
+  scan(...addressesAndCounts: number[]): number;
+}
+
+const TABLE = 1024;
+const TABLE_END = TABLE + 512 * 1024;
+const COLUMNS = TABLE_END;
+const IN_QUOTES = 1;
+const AT_CELL_START = 2;
+const [LF, CR, QUOTE] = [0x0a, 0x0d, 0x22];
+
+// One instance serves every input of a thread, since each call sets all that it depends on.
+const wasm = new Wasm<ScannerExports>(csvScanner);
+const { exports } = wasm;
+
+function load(bytes: Uint8Array, at: number, { delimiter, newline, quote, doubleQuote }: CsvSyntax): number {
+  exports.configure(delimiter, newline, quote, doubleQuote);
+  return wasm.load(bytes, at);
+}
+
+/** The table of the rows in `bytes`, with the spans of these columns. Its second cell is left to the caller. */
+export function scanRows(bytes: Uint8Array, syntax: CsvSyntax, columns: readonly number[]): Int32Array {
+  const reach = Math.max(-1, ...columns) + 1;
+  const starts = COLUMNS + 4 * columns.length;
+  const input = aligned(starts + 4 * (reach + 1));
+  const end = load(bytes, input, syntax);
+  new Int32Array(wasm.bytes.buffer, COLUMNS, columns.length).set(columns);
+  exports.position.value = input;
+  exports.line.value = 0;
+  const scan = (): number => exports.scan(input, end, TABLE, TABLE_END, COLUMNS, columns.length, reach, starts);
+  const table = wasm.collect(TABLE_HEAD, TABLE, scan, () => exports.position.value >= end);
+  table[0] = exports.line.value;
+  return table;
+}
+
+export class CsvCutter implements Cutter {
+  readonly boundaryIn: Cutter['boundaryIn'];
+  private state = AT_CELL_START;
+
+  constructor(private readonly syntax: CsvSyntax) {
+    if (!syntax.quote) this.boundaryIn = cutterAt(syntax.newline).boundaryIn;
+  }
+
+  cut(piece: Buffer): number {
+    if (this.state === IN_QUOTES || piece.includes(QUOTE)) return this.follow(piece, false);
+    // With no quotes about, only the last line matters.
+    const whole = piece.lastIndexOf(this.syntax.newline) + 1;
+    if (whole > 0) this.state = AT_CELL_START;
+    const cut = this.follow(piece.subarray(whole), false);
+    return cut === NO_CUT ? whole || NO_CUT : whole + cut;
+  }
+
+  skip(piece: Buffer): number {
+    const cut = this.follow(piece, true);
+    return piece[cut - 1] === CR && piece[cut] === LF ? cut + 1 : cut;
+  }
+
+  private follow(piece: Buffer, first: boolean): number {
+    const end = load(piece, TABLE, this.syntax);
+    exports.state.value = this.state;
+    const found = exports.cut(TABLE, end, first);
+    this.state = exports.state.value;
+    return found === 0 ? NO_CUT : found - TABLE;
+  }
+}

@@ -1,0 +1,55 @@
+// The plain way to split CSV, for headers and for the rows whose every cell is needed.
+import type { Dialect } from './syntax.js';
+
+const [LF, CR, QUOTE] = [0x0a, 0x0d, 0x22];
+
+/** The place of the quote that closes the one at `start`, or `limit`. */
+function closingQuote(bytes: Buffer, start: number, limit: number, { doubleQuote }: Dialect): number {
+  for (let at = start + 1; at < limit; at++) {
+    if (bytes[at] !== QUOTE) continue;
+    if (!doubleQuote || at + 1 === limit || bytes[at + 1] !== QUOTE) return at;
+    at++;
+  }
+  return limit;
+}
+
+/** The place of the delimiter or line end after the cell at `start`, or `limit`. */
+export function endOfCell(bytes: Buffer, start: number, limit: number, dialect: Dialect): number {
+  const { delimiter } = dialect;
+  let at = bytes[start] === QUOTE && dialect.quote ? closingQuote(bytes, start, limit, dialect) : start;
+  for (; at < limit; at++) {
+    const code = bytes[at];
+    if (code === delimiter || code === LF || code === CR) break;
+  }
+  return at;
+}
+
+export function cellText(bytes: Buffer, start: number, end: number, dialect: Dialect): string {
+  if (start === end || bytes[start] !== QUOTE || !dialect.quote) return bytes.toString(undefined, start, end);
+  const closing = closingQuote(bytes, start, end, dialect);
+  const quoted = bytes.toString(undefined, start + 1, closing).replaceAll('""', '"');
+  return closing + 1 < end ? quoted + bytes.toString(undefined, closing + 1, end) : quoted;
+}
+
+export interface Row {
+  readonly cells: readonly string[];
+  readonly start: number;
+  /** The place of its line end, or the length of the bytes if it has none. */
+  readonly end: number;
+}
+
+/** The rows from `start` on, without empty lines. */
+export function* rowsIn(bytes: Buffer, from: number, dialect: Dialect): Generator<Row> {
+  for (let start = from; start < bytes.length; start++) {
+    if (bytes[start] === LF || bytes[start] === CR) continue;
+    const cells: string[] = [];
+    let end = start - 1;
+    do {
+      const cell = end + 1;
+      end = endOfCell(bytes, cell, bytes.length, dialect);
+      cells.push(cellText(bytes, cell, end, dialect));
+    } while (bytes[end] === dialect.delimiter);
+    yield { cells, start, end };
+    start = end;
+  }
+}

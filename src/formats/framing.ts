@@ -1,0 +1,158 @@
+// Cuts UTF-8 text into chunks of whole records, and passes over records that are too large to hold.
+import { fstatSync } from 'node:fs';
+import type { Origin } from './chunk.js';
+import { oversizeFault, PREVIEW_BYTES } from './codec.js';
+import { type Cutter, NO_CUT } from './cutter.js';
+import type { Format } from './format.js';
+import { asBuffer, type ByteStream, type DecodeContext, type FileInput, type Piece, readAt } from './input.js';
+
+export interface Framing extends Omit<DecodeContext, 'warn'> {
+  readonly format: Format;
+  readonly origin: Origin;
+  newCutter(): Cutter;
+}
+
+const WINDOW_BYTES = 4096;
+/** How far to look for a certain boundary before following the records from the last one. */
+const MOST_WINDOWS = 16;
+
+/** A record may be waiting for the LF of its CRLF. The codec applies the exact limit. */
+const exceeds = (openBytes: number, { limits }: Framing): boolean => openBytes > limits.maxRecordBytes + 1;
+
+function refusal(start: Buffer, { limits, origin }: Framing): Piece {
+  return { fault: { ...oversizeFault(start, limits), origin } };
+}
+
+export function countOf(bytes: Buffer, code: number): number {
+  let count = 0;
+  for (let at = bytes.indexOf(code); at >= 0; at = bytes.indexOf(code, at + 1)) count++;
+  return count;
+}
+
+/** Stands for a record that was passed over, so that later ones keep their line numbers. */
+function gap(lines: number, { origin }: Framing): Piece {
+  return {
+    events: [],
+    after() {
+      origin.linesBefore += lines;
+    },
+  };
+}
+
+export async function* streamPieces(stream: ByteStream, framing: Framing): AsyncGenerator<Piece> {
+  const { format, origin, chunkBytes } = framing;
+  let cutter = framing.newCutter();
+  let open: Buffer[] = [];
+  let openBytes = 0;
+  /** Set while an oversize record is being passed over. */
+  let skippedLines: number | undefined;
+  const close = (): Piece => {
+    const content = open.length === 1 ? open[0] : Buffer.concat(open);
+    [open, openBytes] = [[], 0];
+    return { chunk: { format, origin, content } };
+  };
+
+  for await (const bytes of stream) {
+    for (let at = 0; at < bytes.length; at += chunkBytes) {
+      let piece = asBuffer(bytes.subarray(at, at + chunkBytes));
+      if (skippedLines !== undefined) {
+        const end = cutter.skip(piece);
+        skippedLines += countOf(end === NO_CUT ? piece : piece.subarray(0, end), 0x0a);
+        if (end === NO_CUT) continue;
+        yield gap(skippedLines, framing);
+        [piece, cutter, skippedLines] = [piece.subarray(end), framing.newCutter(), undefined];
+      }
+      const cut = cutter.cut(piece);
+      if (cut > 0) open.push(piece.subarray(0, cut));
+      if (cut !== NO_CUT && open.length > 0) yield close();
+      const rest = piece.subarray(Math.max(cut, 0));
+      if (rest.length > 0) open.push(rest);
+      openBytes += rest.length;
+      if (!exceeds(openBytes, framing)) continue;
+      yield refusal(Buffer.concat(open, Math.min(openBytes, PREVIEW_BYTES)), framing);
+      skippedLines = open.reduce((sum, part) => sum + countOf(part, 0x0a), 0);
+      [open, openBytes] = [[], 0];
+    }
+  }
+  if (open.length > 0 && !framing.signal.aborted) yield close();
+}
+
+/** Every file is cut through this one buffer, and none of them waits while it is in use. */
+let scratch: Buffer = Buffer.alloc(0);
+
+/** Yields ranges, reading as little of the file as the format allows. */
+export class FileFramer {
+  private readonly size: number;
+
+  constructor(
+    private readonly input: FileInput,
+    private readonly framing: Framing,
+    private readonly growing: boolean,
+  ) {
+    this.size = fstatSync(input.fd).size;
+  }
+
+  *pieces(from: number): Generator<Piece> {
+    const { fd, path } = this.input;
+    const { format, origin } = this.framing;
+    for (let start = from; start < this.size; ) {
+      const end = this.certainCut(start) ?? this.followedCut(start);
+      if (end === start) return;
+      if (end === undefined) start = yield* this.passOver(start);
+      else {
+        yield { chunk: { format, origin, content: { fd, path, start, length: end - start } }, end };
+        start = end;
+      }
+    }
+  }
+
+  private certainCut(start: number): number | undefined {
+    const cutter = this.framing.newCutter();
+    let at = start + this.framing.chunkBytes;
+    for (let tries = 0; tries < MOST_WINDOWS; tries++, at += WINDOW_BYTES) {
+      if (at >= this.size) return this.growing ? undefined : this.size;
+      const boundary = cutter.boundaryIn?.(this.read(at, WINDOW_BYTES));
+      if (boundary !== NO_CUT) return boundary === undefined ? undefined : at + boundary;
+    }
+    return undefined;
+  }
+
+  /** Undefined if the record at `start` is too large, and `start` itself if it is still being written. */
+  private followedCut(start: number): number | undefined {
+    const { chunkBytes } = this.framing;
+    const cutter = this.framing.newCutter();
+    for (let at = start; at < this.size; at += chunkBytes) {
+      if (exceeds(at - start, this.framing)) return undefined;
+      const cut = cutter.cut(this.read(at, chunkBytes));
+      if (cut !== NO_CUT && at + cut > start) return at + cut;
+    }
+    return this.growing && !cutter.closed ? start : this.size;
+  }
+
+  private *passOver(start: number): Generator<Piece, number> {
+    const { framing, size } = this;
+    const { format, origin, chunkBytes } = framing;
+    const cutter = framing.newCutter();
+    const refused = refusal(this.read(start, PREVIEW_BYTES), framing);
+    // A record that is still growing would be refused again by every later read.
+    if (!this.growing) yield refused;
+    let lines = 0;
+    let end: number | undefined;
+    for (let at = start; at < size && end === undefined; at += chunkBytes) {
+      const piece = this.read(at, chunkBytes);
+      const cut = exceeds(at - start, framing) ? cutter.skip(piece) : cutter.cut(piece);
+      lines += countOf(cut === NO_CUT ? piece : piece.subarray(0, cut), 0x0a);
+      if (cut !== NO_CUT) end = at + cut;
+    }
+    if (this.growing && end === undefined) return size;
+    if (this.growing) yield refused;
+    yield gap(lines, framing);
+    yield { chunk: { format, origin, content: new Uint8Array() }, end: end ?? size };
+    return end ?? size;
+  }
+
+  private read(at: number, length: number): Buffer {
+    if (scratch.length < length) scratch = Buffer.allocUnsafeSlow(length);
+    return readAt(this.input.fd, at, scratch.subarray(0, Math.min(length, this.size - at)));
+  }
+}
