@@ -1,0 +1,59 @@
+import { defineProcessor, type Event, expression, integer, type Key } from 'winnow-events';
+import { emitGroup, groupFlags } from '../shared/groups.js';
+import { groupName } from '../shared/operands.js';
+import { eventTimes, textTime } from './event-times.js';
+
+interface Burst {
+  readonly events: Event[];
+  /** In whole seconds. */
+  newest: number;
+}
+
+export default defineProcessor({
+  names: ['burstgroup'],
+  summary: "collect each key's events that come close together into one event",
+  details:
+    'A burst ends when it is full, when its own key returns after a longer gap, when the key is evicted, or at the ' +
+    'end; never by the passing of time alone. Times are cut to whole seconds. By default lone events are discarded.',
+  kind: 'stateful',
+  args: { key: expression({ words: 'rest' }) },
+  flags: {
+    timePath: expression({ short: 't', help: "each event's time, in RFC 3339 (default: when it arrives)" }),
+    gapSeconds: integer({ short: 'g', default: 300, help: 'the longest gap within a burst' }),
+    ...groupFlags(2),
+  },
+  examples: [
+    {
+      run: 'burstgroup ip -t at -g 60 | select group[*].at',
+      input: [
+        { ip: 'a', at: '2026-01-05T09:00:00Z' },
+        { ip: 'a', at: '2026-01-05T09:00:40Z' },
+        { ip: 'a', at: '2026-01-05T11:00:00Z' },
+      ],
+      output: [['2026-01-05T09:00:00Z', '2026-01-05T09:00:40Z']],
+    },
+  ],
+  create({ key, timePath, gapSeconds, maxGroupSize, outputGroupSize, cacheSize }, stage) {
+    const nameOf = groupName(key, stage);
+    const times = timePath && eventTimes(timePath, textTime(), stage);
+    const finish = (_name: Key, { events }: Burst): void => emitGroup(events, stage.emit, outputGroupSize);
+    const bursts = stage.keyedState<Burst>({ max: cacheSize, holds: true, onEvict: finish });
+    return {
+      process(event, emit) {
+        const name = nameOf(event);
+        if (name === undefined) return;
+        const time = times ? times.of(event) : stage.eventTime();
+        if (time === undefined) return;
+        const second = Math.floor(time / 1000);
+        const newest = bursts.peek(name)?.newest ?? second;
+        if (second - newest > gapSeconds) bursts.take(name, (ended) => finish(name, ended));
+        const burst = bursts.peek(name) ?? { events: [], newest: second };
+        bursts.set(name, burst);
+        burst.newest = Math.max(burst.newest, second);
+        if (burst.events.push(event.keep()) >= maxGroupSize) bursts.take(name, () => emitGroup(burst.events, emit));
+      },
+      end: () => bursts.drain(finish),
+      close: times?.report,
+    };
+  },
+});

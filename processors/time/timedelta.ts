@@ -1,0 +1,48 @@
+import { defineProcessor, expression, field, toggle, typedKey } from 'winnow-events';
+import { cacheSize } from '../shared/keys.js';
+import { operand } from '../shared/operands.js';
+import { eventTimes, TIME_FLAGS, textTime } from './event-times.js';
+
+export default defineProcessor({
+  names: ['timedelta', 'time_delta'],
+  summary: "give each event the milliseconds since its key's previous event",
+  details:
+    'Previous means in order of arrival, and the difference is never negative. ' +
+    "A key's first event is dropped, unless -e is given. So are events without the key or a usable time.",
+  kind: 'stateful',
+  filter: true,
+  args: { key: expression({ words: 'rest' }) },
+  flags: {
+    ...TIME_FLAGS,
+    deltaLabel: field({ short: 'd', default: 'time_delta_milliseconds', help: 'the field to set' }),
+    emitFirst: toggle({ short: 'e', help: "also pass each key's first event, with 0" }),
+    cacheSize: cacheSize(200_000),
+  },
+  examples: [
+    {
+      run: 'timedelta user -t at -d gap',
+      input: [
+        { user: 'a', at: '2026-01-05T09:00:00Z' },
+        { user: 'a', at: '2026-01-05T09:00:02Z' },
+      ],
+      output: [{ user: 'a', at: '2026-01-05T09:00:02Z', gap: 2000 }],
+    },
+  ],
+  create({ key, timePath, timeFormat, deltaLabel, emitFirst, cacheSize }, stage) {
+    const keyOf = operand(key, stage, typedKey);
+    const times = eventTimes(timePath, textTime(timeFormat), stage);
+    const latest = stage.keyedState<number>({ max: cacheSize });
+    return {
+      process(event, emit) {
+        const id = keyOf(event);
+        if (id === undefined) return;
+        const time = times.of(event);
+        if (time === undefined) return;
+        const previous = latest.peek(id);
+        latest.set(id, time);
+        if (previous !== undefined || emitFirst) emit(event.with(deltaLabel, Math.abs(time - (previous ?? time))));
+      },
+      close: times.report,
+    };
+  },
+});
