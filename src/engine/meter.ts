@@ -5,18 +5,28 @@ import type { Link } from './port.js';
 
 /** Reading the clock costs more than most stages do, so in a long run only one event in this many is timed. */
 const LONGEST_STRIDE = 251;
-/** The stride grows slowly, so that one slow event never stands for more than a part in this many of the run. */
-const GROWTH = 256;
+/** The stride grows by one with each this many events, so that a short run is well sampled too. */
+const GROWTH = 512;
+/** The most of a run's time that one reading may stand for. It may have caught a pause of the whole thread. */
+const GREATEST_SHARE = 0.01;
+/** Events are timed several in a row. A lone one would mostly measure the cache misses of the timing itself. */
+const BURST = 16;
+/** A gap between two readings of the clock that is longer than this had something else in it. */
+const LONGEST_READING_MS = 0.005;
 
-/** Estimates the time that each stage takes, not counting the stages that it calls. */
+/** Estimates the time that each stage takes, not counting the stages that it calls, and counts what it drops. */
 export class Meter {
   sampling = false;
+  private readonly began = performance.now();
   private weight = 1;
   private current: Instance | undefined;
   private since = 0;
   private events = 0;
-  private countdown = 1;
-  private readonly clockCost = measureClockCost();
+  private stride = 1;
+  /** Events to let by before the next burst. Below 0, the events timed so far in this one. */
+  private countdown = 0;
+  /** What timing adds to each interval. It falls as the code warms up, so it is measured throughout. */
+  private overhead = 0;
 
   /** Wraps the link into a stage. */
   timed(instance: Instance, link: Link): Link {
@@ -29,35 +39,23 @@ export class Meter {
       { meter: this, instance, link, tally, ...Object.fromEntries(ports.map((port, i) => [`port${i}`, port])) },
       `return function timed(event) {
         ${answersAtOnce ? `const before = ${answers};` : ''}
-        if (meter.sampling) meter.time(instance, link, event);
-        else link(event);
+        const { sampling } = meter;
+        const caller = sampling ? meter.switchTo(instance) : undefined;
+        link(event);
+        if (sampling) meter.switchTo(caller);
         ${answersAtOnce ? `if (${answers} === before) tally.unanswered++;` : ''}
       }`,
     );
   }
 
-  time(instance: Instance, link: Link, event: Event): void {
-    noteStateSize(instance);
-    const caller = this.switchTo(instance);
-    link(event);
-    this.switchTo(caller);
-  }
-
   /** Wraps a place where events start, so that some of them are timed. */
   sampled(link: Link): Link {
-    return (event) => {
-      if (--this.countdown > 0) return link(event);
-      // An odd stride does not keep step with input that alternates.
-      this.countdown = Math.min(LONGEST_STRIDE, Math.floor(this.events / GROWTH) | 1);
-      this.events += this.countdown;
-      this.measure(undefined, () => link(event), this.countdown);
-    };
+    return (event) => (--this.countdown >= 0 ? link(event) : this.sample(link, event));
   }
 
   /** Times one piece of work in full, charging `instance` for what no other stage takes. */
   measure<T>(instance: Instance | undefined, work: () => T, weight = 1): T {
-    if (instance !== undefined) noteStateSize(instance);
-    const [wasSampling, outerWeight] = [this.sampling, this.weight];
+    const { sampling: wasSampling, weight: outerWeight } = this;
     const caller = this.switchTo(instance);
     this.sampling = true;
     this.weight = weight;
@@ -70,13 +68,42 @@ export class Meter {
     }
   }
 
-  private switchTo(next: Instance | undefined): Instance | undefined {
+  switchTo(next: Instance | undefined): Instance | undefined {
+    if (next !== undefined) noteStateSize(next);
     const now = performance.now();
     const { current } = this;
-    if (current !== undefined) current.tally.ms += Math.max(0, now - this.since - this.clockCost) * this.weight;
+    if (current !== undefined) {
+      const taken = Math.max(0, now - this.since - this.overhead);
+      current.tally.ms += Math.min(taken * this.weight, taken + (now - this.began) * GREATEST_SHARE);
+    }
     this.current = next;
     this.since = now;
     return current;
+  }
+
+  private sample(link: Link, event: Event): void {
+    const { stride } = this;
+    if (this.countdown === -BURST) {
+      this.events += BURST * stride;
+      this.stride = Math.min(LONGEST_STRIDE, Math.ceil(this.events / GROWTH));
+      // One more than is due, so that bursts do not keep step with input that repeats.
+      this.countdown = this.stride > 1 ? BURST * (this.stride - 1) + 1 : 0;
+    }
+    this.measure(
+      undefined,
+      () => {
+        this.calibrate();
+        link(event);
+      },
+      stride,
+    );
+  }
+
+  private calibrate(): void {
+    this.switchTo(undefined);
+    const { since } = this;
+    this.switchTo(undefined);
+    this.overhead += (Math.min(this.since - since, LONGEST_READING_MS) - this.overhead) / BURST;
   }
 }
 
@@ -84,10 +111,4 @@ function noteStateSize({ slots, tally }: Instance): void {
   let size = 0;
   for (const slot of slots) size += slot.size;
   if (size > tally.peakStateSize) tally.peakStateSize = size;
-}
-
-function measureClockCost(): number {
-  let least = Infinity;
-  for (let i = 0; i < 200; i++) least = Math.min(least, -performance.now() + performance.now());
-  return least;
 }
