@@ -1,6 +1,6 @@
 // Where each stage and edge of a drawing goes.
 import dagre from '@dagrejs/dagre';
-import type { Graph } from '../graph.js';
+import { type Graph, neighbours } from '../graph.js';
 import { edgeLabel, textOf } from './labels.js';
 import { clip, widthOf, wrap } from './text.js';
 
@@ -32,7 +32,7 @@ const [STAGE_COLUMN, LABEL_COLUMN] = [7.3, 6.7];
 const [COLUMNS, MOST_LINES, LABEL_COLUMNS] = [32, 3, 28];
 /** Room for a count, so that nothing moves as the figures of a live page grow. */
 const [NARROWEST_WITH_FIGURES, COUNT_COLUMNS] = [112, 5];
-const WIDEST_ACROSS = 1100;
+const WIDEST_ACROSS = 1200;
 /** Beyond this many stages and edges, dagre takes too long and nobody could read the result. */
 const MOST_PARTS = 600;
 
@@ -45,6 +45,24 @@ export function layOut(graph: Graph, withFigures: boolean): Layout | undefined {
   return down.width < across.width ? down : across;
 }
 
+/** The most edges on one side of a stage. They need room to spread. */
+function widestFan(graph: Graph): number {
+  return Math.max(1, ...[...neighbours(graph, 'after'), ...neighbours(graph, 'before')].map(({ length }) => length));
+}
+
+/** An edge runs straight for the length of its label, so that it never crosses it. */
+function bendsOf(label: Box, points: readonly Point[], isAcross: boolean): Point[] {
+  const [along, length] = isAcross ? (['x', label.width] as const) : (['y', label.height] as const);
+  const half = (Math.sign(points[points.length - 1][along] - points[0][along]) * length) / 2;
+  return points
+    .slice(1, -1)
+    .flatMap((point) =>
+      point[along] === label[along]
+        ? [-half, half].map((shift) => ({ ...point, [along]: point[along] + shift }))
+        : point,
+    );
+}
+
 function arrange(graph: Graph, withFigures: boolean, isAcross: boolean): Layout {
   const plan = new dagre.graphlib.Graph({ multigraph: true });
   const size = { width: 0, height: 0 };
@@ -52,8 +70,8 @@ function arrange(graph: Graph, withFigures: boolean, isAcross: boolean): Layout 
     Object.assign(size, {
       rankdir: isAcross ? 'LR' : 'TB',
       nodesep: 26,
-      edgesep: 22,
-      ranksep: isAcross ? 44 : 30,
+      edgesep: 16,
+      ranksep: 24 + 14 * Math.min(widestFan(graph) - 1, 4),
       marginx: 12,
       marginy: 12,
     }),
@@ -70,15 +88,27 @@ function arrange(graph: Graph, withFigures: boolean, isAcross: boolean): Layout 
     plan.setNode(String(stage.id), box);
     return box;
   });
-  const labels = graph.edges.map((edge, i) => {
+  const labels = graph.edges.map((edge) => {
     const lines = [clip(edgeLabel(edge), LABEL_COLUMNS)].filter(Boolean);
     const width = Math.max(withFigures ? COUNT_COLUMNS : 0, ...lines.map(widthOf)) * LABEL_COLUMN;
     const height = (lines.length + Number(withFigures)) * LINE_HEIGHT;
-    const label = { x: 0, y: 0, width, height, lines, labelpos: 'c', points: [] as Point[] };
-    plan.setEdge(String(edge.from), String(edge.to), label, String(i));
+    const label = {
+      x: 0,
+      y: 0,
+      width,
+      height,
+      lines,
+      labelpos: isAcross ? 'l' : 'r',
+      labeloffset: withFigures ? 9 : 4,
+      points: [] as Point[],
+    };
     return label;
   });
+  // Given last to first, branches come out in the order written.
+  for (const [i, { from, to }] of [...graph.edges.entries()].reverse()) {
+    plan.setEdge(String(from), String(to), labels[i], String(i));
+  }
   dagre.layout(plan);
-  const routes = labels.map((label) => ({ label, bends: label.points.slice(1, -1) }));
+  const routes = labels.map((label) => ({ label, bends: bendsOf(label, label.points, isAcross) }));
   return { graph, width: size.width, height: size.height, isAcross, boxes, routes };
 }

@@ -29,14 +29,14 @@ const STYLE = new Markup(`
 .edge{color:var(--flow)}.edge.err{color:var(--bad)}.edge.idle{color:var(--rule)}
 .edge .line{fill:none;stroke:currentColor}.edge .head{fill:currentColor}
 .edge.err .line,.edge.idle .line{stroke-dasharray:5 3}
-.label rect{fill:var(--paper);opacity:.92}.label text{font-size:11px;text-anchor:middle}`);
+.label text{font-size:11px;stroke:var(--paper);stroke-width:3;stroke-linejoin:round;paint-order:stroke}`);
 
 const [THINNEST, THICKEST] = [1.3, 9];
 
 const baseline = ({ y }: Box, line: number, lines: number): number => y + (line - (lines - 1) / 2) * LINE_HEIGHT + 4;
 
-function rectangle({ x, y, width, height }: Box, radius: number): Markup {
-  return markup`<rect x="${x - width / 2}" y="${y - height / 2}" width="${width}" height="${height}" rx="${radius}"/>`;
+function rectangle({ x, y, width, height }: Box): Markup {
+  return markup`<rect x="${x - width / 2}" y="${y - height / 2}" width="${width}" height="${height}" rx="7"/>`;
 }
 
 function stageOf(stage: StageNode, box: Box, figures: Overlay['stages'][number] | undefined): Markup {
@@ -52,7 +52,7 @@ function stageOf(stage: StageNode, box: Box, figures: Overlay['stages'][number] 
     figures &&
     markup`<text class="note" x="${left}" y="${y}">${figures.left}</text><text class="note" x="${right}" y="${y}" text-anchor="end">${figures.right}</text>`;
   const classes = ['stage', stage.kind, stage.implicit && 'implicit', figures?.isMarked && 'marked'].filter(Boolean);
-  return markup`<g class="${classes.join(' ')}"><title>${textOf(stage)}</title>${rectangle(box, 7)}${lines}${notes}</g>\n`;
+  return markup`<g class="${classes.join(' ')}"><title>${textOf(stage)}</title>${rectangle(box)}${lines}${notes}</g>\n`;
 }
 
 function edgeOf({ graph, boxes, routes, isAcross }: Layout, index: number, weight: number | undefined): Markup {
@@ -63,18 +63,19 @@ function edgeOf({ graph, boxes, routes, isAcross }: Layout, index: number, weigh
   return markup`<g class="edge${style}"><path class="line" stroke-width="${thickness}" d="${line}"/><path class="head" d="${head}"/></g>\n`;
 }
 
-function captionOf(box: Box, count: string | undefined): Markup | false {
+function captionOf(box: Box, count: string | undefined, isAcross: boolean): Markup | false {
+  const x = isAcross ? box.x : box.x - box.width / 2;
   const lines = count === undefined ? box.lines : [...box.lines, count];
   const texts = lines.map((line, i) => {
     const style = i < box.lines.length && markup` class="note"`;
-    return markup`<text${style} x="${box.x}" y="${baseline(box, i, lines.length)}">${line}</text>`;
+    return markup`<text${style} x="${x}" y="${baseline(box, i, lines.length)}">${line}</text>`;
   });
-  return lines.length > 0 && markup`<g class="label">${rectangle({ ...box, width: box.width + 6 }, 4)}${texts}</g>\n`;
+  return lines.length > 0 && markup`<g class="label" text-anchor="${isAcross ? 'middle' : 'start'}">${texts}</g>\n`;
 }
 
 export function svgOf(layout: Layout, overlay?: Overlay): Markup {
-  const { graph, width, height, boxes, routes } = layout;
+  const { graph, width, height, boxes, routes, isAcross } = layout;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" class="graph" role="img" aria-label="The workflow's graph" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">
     <style>${overlay === undefined && PALETTE}${STYLE}</style>
-    ${routes.map((_, i) => edgeOf(layout, i, overlay?.edges[i].weight))}${routes.map(({ label }, i) => captionOf(label, overlay?.edges[i].count))}${graph.stages.map((stage) => stageOf(stage, boxes[stage.id], overlay?.stages[stage.id]))}</svg>\n`;
+    ${routes.map((_, i) => edgeOf(layout, i, overlay?.edges[i].weight))}${routes.map(({ label }, i) => captionOf(label, overlay?.edges[i].count, isAcross))}${graph.stages.map((stage) => stageOf(stage, boxes[stage.id], overlay?.stages[stage.id]))}</svg>\n`;
 }

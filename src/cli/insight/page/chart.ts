@@ -25,7 +25,8 @@ export function chartOf(rates: readonly Rate[]): Markup {
   const [rateStep, step] = [roundStep(peak / 4), timeStep(end / 7)];
   const levels = multiples(rateStep, Math.ceil(peak / rateStep));
   const top = levels[levels.length - 1];
-  const point = (seconds: number, rate: number): Markup => markup`${(seconds / end) * SIDE},${(1 - rate / top) * SIDE} `;
+  const point = (seconds: number, rate: number): Markup =>
+    markup`${(seconds / end) * SIDE},${(1 - rate / top) * SIDE} `;
   const line = [
     point(0, rates[0].perSecond),
     rates.map(({ from, to, perSecond }) => point((from + to) / 2, perSecond)),
@@ -33,7 +34,7 @@ export function chartOf(rates: readonly Rate[]): Markup {
   ];
   const timeLabel = (seconds: number): string => (step < 1 ? `${Number(seconds.toFixed(4))}s` : clock(seconds));
   return markup`<div class="chart" role="img" aria-label="Events read each second, at most ${brief(peak)}">
-    ${levels.map((rate) => markup`<div class="level" style="bottom:${(rate / top) * 100}%"><span>${brief(rate)}</span></div>`)}
+    ${levels.map((rate) => markup`<div class="level" style="bottom:${(rate / top) * 100}%"><span>${brief(rate).replace(/\.0+(?=\D)|(?<=\.\d)0/, '')}</span></div>`)}
     ${multiples(step, Math.floor(end / step)).map((time) => markup`<span class="tick" style="left:${(time / end) * 100}%">${timeLabel(time)}</span>`)}
     <svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none"><polygon points="${point(0, 0)}${line}${point(end, 0)}"/><polyline points="${line}"/></svg>
     </div>`;

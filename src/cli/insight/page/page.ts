@@ -31,10 +31,15 @@ function totalsOf(summary: Summary): Markup {
 }
 
 function graphOf({ stages, edges, bottleneck }: Summary, layout: Layout | undefined): Markup {
-  if (layout === undefined) return markup`<p>The graph is too large to draw here. <code>-d FILE</code> writes it for Graphviz.</p>`;
+  if (layout === undefined)
+    return markup`<p>The graph is too large to draw here. <code>-d FILE</code> writes it for Graphviz.</p>`;
   const most = Math.max(1, ...edges.map(({ events }) => events));
   const svg = svgOf(layout, {
-    stages: stages.map(({ id, timeShare }) => ({ left: `#${id}`, right: percent(timeShare), isMarked: id === bottleneck })),
+    stages: stages.map(({ id, timeShare }) => ({
+      left: `#${id}`,
+      right: percent(timeShare),
+      isMarked: id === bottleneck,
+    })),
     edges: edges.map(({ events }) => ({ count: brief(events), weight: Math.sqrt(events / most) })),
   });
   return markup`<div class="scroll"><div style="min-width:${layout.width * SMALLEST_SCALE}px">${svg}</div></div>`;

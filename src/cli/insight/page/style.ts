@@ -4,7 +4,7 @@ import { Markup } from '../../../workflow/drawing/markup.js';
 export const STYLE = new Markup(`
 *{box-sizing:border-box}
 body{margin:0;background:var(--tint);color:var(--ink);font:14px/1.5 system-ui,-apple-system,"Segoe UI",sans-serif}
-main{max-width:1200px;margin:0 auto;padding:28px 24px 36px;display:grid;gap:16px;grid-template-columns:minmax(0,1fr)}
+main{max-width:1360px;margin:0 auto;padding:28px 24px 36px;display:grid;gap:16px;grid-template-columns:minmax(0,1fr)}
 header{display:flex;flex-wrap:wrap;align-items:baseline;gap:4px 12px}
 h1{margin:0;font-size:20px;overflow-wrap:anywhere}
 h2{margin:0 0 12px;font-size:14px}
