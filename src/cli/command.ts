@@ -87,7 +87,7 @@ async function informationFor({ flags, registry }: Session): Promise<string | un
   if (flags.proc_verbose) return (await import('./help.js')).allHelp(registry);
   if (flags.proc_help !== undefined) return helpFor(flags.proc_help, registry);
   if (flags.completion) return (await import('./completion.js')).completionScript(flags.completion, registry);
-  if (flags.newPlugin !== undefined) return (await import('./new-plugin.js')).writeNewPlugin(flags.newPlugin, registry);
+  if (flags.newPlugin !== undefined) return (await import('./new-plugin.js')).writeNewPlugin(flags.newPlugin);
   return flags.help;
 }
 

@@ -1,4 +1,5 @@
 // One message between threads or machines: a JSON header and some binary parts, each on an 8-byte boundary.
+import { hintOf, messageOf, RunError, UsageError } from '../event/errors.js';
 
 const PADDING = new Uint8Array(8);
 const padding = (length: number): number => -length & 7;
@@ -35,4 +36,18 @@ export function ownCopy(view: Uint8Array): Buffer {
   const copy = Buffer.allocUnsafeSlow(view.length);
   copy.set(view);
   return copy;
+}
+
+export interface SentError {
+  readonly message: string;
+  readonly hint: string | undefined;
+  readonly isUsage: boolean;
+}
+
+export function sendable(error: unknown): SentError {
+  return { message: messageOf(error), hint: hintOf(error), isUsage: error instanceof UsageError };
+}
+
+export function revived({ message, hint, isUsage }: SentError): Error {
+  return isUsage ? new UsageError(message, hint) : new RunError(message, hint);
 }

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import type { Host } from '../engine/host.js';
 import { messageOf, RunError } from '../event/errors.js';
 import type { Job } from './job.js';
 
@@ -15,7 +16,7 @@ export interface ThreadData<Role extends string, Orders> {
 
 /** Starts a thread. `onDeath` is called once if it throws or exits, until `stop` is called. */
 export function startThread<Role extends string, Orders>(
-  { workerUrl, host }: Job,
+  { workerUrl, host }: { readonly workerUrl: URL; readonly host: Pick<Host, 'env'> },
   workerData: ThreadData<Role, Orders>,
   onDeath: (error: RunError) => void,
 ): { readonly worker: Worker; stop(): void } {

@@ -4,7 +4,7 @@ import type { End } from './junctions.js';
 
 export interface EndPolicy {
   /** The words of the sink that takes an end, if any does. By default `print`, in a workflow without a sink. */
-  collect?(end: { readonly stage: StageNode; readonly junction?: string }): readonly string[] | undefined;
+  collect?(end: { readonly stage: StageNode; readonly port: string }): readonly string[] | undefined;
   /** Keeps branches that reach no sink, as `--stats` needs. */
   readonly keepBranches?: boolean;
   warn(message: string): void;
@@ -18,7 +18,7 @@ export function closeEnds(graph: Graph, ends: readonly End[], policy: EndPolicy)
   for (const { stage: from, port, junction } of ends) {
     const stage = stages[from];
     const shown = !hasSink && !(port === MAIN && stage.ending === 'silent');
-    const words = policy.collect ? policy.collect({ stage, junction }) : shown ? ['print'] : undefined;
+    const words = policy.collect ? policy.collect({ stage, port }) : shown ? ['print'] : undefined;
     if (words === undefined) {
       if (port !== MAIN) policy.warn(`nothing reads $${junction}`);
       continue;

@@ -1,11 +1,12 @@
 import { CellWriter, createCell, createRing, RingReader, RingWriter } from '../../channel/index.js';
 import { addStats, emptyStats, type StageStats } from '../../engine/stats.js';
-import { asFailure, RunError, UsageError } from '../../event/errors.js';
+import { asFailure, UsageError } from '../../event/errors.js';
 import { Event } from '../../event/event.js';
 import type { ReadOptions } from '../../formats/decode.js';
 import type { Blueprint } from '../blueprint.js';
 import { usableCores } from '../cores.js';
 import type { Execution, Explanation, Job } from '../job.js';
+import { revived } from '../parcel.js';
 import { coresToPin, startThread } from '../threads.js';
 import { deal } from './dealer.js';
 import type { CopyOrders, FromCopy, ToCopy } from './orders.js';
@@ -110,10 +111,7 @@ class Copies implements Execution {
       const { stage, error, position, event } = message;
       host.report({ stage, error, position, event: Event.fromText(event) });
     } else if (message.type !== 'done') host[message.type](message.message);
-    else if (message.failure) {
-      const { isUsage, message: text, hint } = message.failure;
-      this.fail(isUsage ? new UsageError(text, hint) : new RunError(text, hint));
-    }
+    else if (message.failure) this.fail(revived(message.failure));
   }
 
   private async dealStdin(options: ReadOptions): Promise<void> {

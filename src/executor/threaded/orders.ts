@@ -5,6 +5,7 @@ import type { Fault } from '../../formats/codec.js';
 import type { ReadOptions } from '../../formats/decode.js';
 import type { Format } from '../../formats/format.js';
 import type { Blueprint } from '../blueprint.js';
+import type { SentError } from '../parcel.js';
 
 export interface CopyOrders {
   readonly blueprint: Blueprint;
@@ -35,10 +36,4 @@ export type FromCopy =
       readonly event: string;
     }
   | { readonly type: 'stats'; readonly stats: StageStats[] }
-  | { readonly type: 'done'; readonly reported: number; readonly failure?: Failure };
-
-export interface Failure {
-  readonly message: string;
-  readonly hint: string | undefined;
-  readonly isUsage: boolean;
-}
+  | { readonly type: 'done'; readonly reported: number; readonly failure?: SentError };

@@ -2,13 +2,12 @@ import type { MessagePort } from 'node:worker_threads';
 import { CellReader, RingReader, RingWriter } from '../../channel/index.js';
 import { Engine } from '../../engine/engine.js';
 import type { Host } from '../../engine/host.js';
-import { hintOf, messageOf, UsageError } from '../../event/errors.js';
 import type { Delivery } from '../../processor/handlers.js';
 import type { CatalogueEntry } from '../../processor/registry.js';
 import type { OutputTarget } from '../../processor/stage.js';
 import { fileReader, registryOf } from '../blueprint.js';
-import { ownCopy, unpack } from '../parcel.js';
-import type { CopyOrders, Failure, FromCopy, InputHeader, ToCopy } from './orders.js';
+import { ownCopy, sendable, unpack } from '../parcel.js';
+import type { CopyOrders, FromCopy, InputHeader, ToCopy } from './orders.js';
 
 /** Runs one copy of the workflow. */
 export async function serveCopy(
@@ -40,10 +39,7 @@ export async function serveCopy(
     else engine.interrupt();
   });
 
-  let failure: Failure | undefined;
-  await engine.execute().catch((error: unknown) => {
-    failure = { message: messageOf(error), hint: hintOf(error), isUsage: error instanceof UsageError };
-  });
+  const failure = await engine.execute().then(() => undefined, sendable);
   input.close();
   sendStats();
   send({ type: 'done', reported: engine.run.problems.reported, failure });

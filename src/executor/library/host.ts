@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import type { Host } from '../../engine/host.js';
+import { decode } from '../../formats/decode.js';
+import type { Environment } from '../../workflow/environment.js';
+import { processStreams } from '../streams.js';
+import type { Variables } from '../variables.js';
+import { inputBytes } from './input.js';
+import type { Listeners } from './reporting.js';
+import type { Input } from './types.js';
+
+/** The surroundings of a workflow that runs inside a program. */
+export function embeddedHost(env: Variables, { redact }: Environment, listeners: Listeners, input: Input = []): Host {
+  return {
+    env,
+    stdin: (options, context) => decode({ name: 'input', stream: inputBytes(input, context.signal) }, options, context),
+    stdout: processStreams.stdout,
+    readFile: readFileSync,
+    report: ({ event, error, ...rest }) => listeners.onReject({ ...rest, error: redact(error), event: event.value }),
+    warn: (message) => listeners.onWarning(redact(message)),
+    debug: () => {},
+  };
+}
