@@ -3,7 +3,15 @@ import { startRunning } from './executor/library/running.js';
 import type { Running, RunOptions } from './executor/library/types.js';
 import { installation } from './installation.js';
 
-export type { Input, NamedInput, NamedOutput, Rejected, Running, RunOptions, RunSummary } from './executor/library/types.js';
+export type {
+  Input,
+  NamedInput,
+  NamedOutput,
+  Rejected,
+  Running,
+  RunOptions,
+  RunSummary,
+} from './executor/library/types.js';
 export * from './processor/index.js';
 
 /**

@@ -1,7 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { messageOf, RunError, UsageError } from '../event/errors.js';
 
-const template = (name: string): string => `import { defineProcessor, expression, field, plainText, setField } from 'winnow-events';
+const template = (
+  name: string,
+): string => `import { defineProcessor, expression, field, plainText, setField } from 'winnow-events';
 
 export default defineProcessor({
   names: ['${name}'],

@@ -42,7 +42,10 @@ export async function loadPlugins(plugins: readonly string[], registry: Registry
       const id = existsSync(plugin) ? resolve(plugin) : plugin;
       if (jiti.esmResolve(id, { try: true }) === undefined) throw new Error('there is no such file or package');
       if (register(await load(id), registry) === 0) {
-        throw new UsageError('it exports no processor, function or hooks', '`winnow --new-plugin NAME` writes an example');
+        throw new UsageError(
+          'it exports no processor, function or hooks',
+          '`winnow --new-plugin NAME` writes an example',
+        );
       }
     } catch (error) {
       const hint = error instanceof UsageError ? error.hint : undefined;
@@ -63,7 +66,10 @@ export function register(exported: unknown, registry: Registry, seen = new Set<u
   } else {
     const isHooks = HOOKS.some((name) => typeof parts[name] === 'function');
     if (isHooks) registry.hooks.push(exported);
-    return Object.values(parts).reduce<number>((sum, part) => sum + register(part, registry, seen, depth + 1), +isHooks);
+    return Object.values(parts).reduce<number>(
+      (sum, part) => sum + register(part, registry, seen, depth + 1),
+      +isHooks,
+    );
   }
   return 1;
 }
@@ -78,7 +84,8 @@ function checked(processor: Processor): Processor {
     throw new UsageError(`${names[0]}: \`kind\` must be one of ${KINDS.join(', ')}`);
   }
   for (const [name, option] of Object.entries({ ...args, ...flags })) {
-    if (typeof option?.parse !== 'function') throw new UsageError(`${names[0]}: \`${name}\` must be an option such as text()`);
+    if (typeof option?.parse !== 'function')
+      throw new UsageError(`${names[0]}: \`${name}\` must be an option such as text()`);
   }
   return { ...processor, summary: processor.summary ?? '' };
 }

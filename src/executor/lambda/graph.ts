@@ -17,7 +17,9 @@ export function invocationGraph({ stages, edges }: Graph): Graph {
     place: stages[0].place,
   };
   const replaced = (stage: StageNode): StageNode =>
-    stage.kind === 'source' ? { ...stage, processor: PAYLOAD, words: [PAYLOAD], tag: stage.tag ?? stage.words[0] } : stage;
+    stage.kind === 'source'
+      ? { ...stage, processor: PAYLOAD, words: [PAYLOAD], tag: stage.tag ?? stage.words[0] }
+      : stage;
   const collectors = stages.filter(({ processor }) => processor === 'acc');
   return {
     stages: [...stages.map(replaced), ...(collectors.length > 0 ? [response] : [])],

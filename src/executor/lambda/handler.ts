@@ -109,8 +109,17 @@ class Invocation {
     this.ledger = new Ledger(this.ledger.records, graph.stages.filter(({ kind }) => kind === 'source').length);
     const settings = { ...DEFAULT_SETTINGS, timing: Boolean(emf) };
     const { workerUrl } = installation;
-    const execution = await prepare({ graph, settings, registry, host, plugins, workerUrl, threading: { executor: 'auto' } });
-    const deadline = remainingMs === undefined ? undefined : setTimeout(() => execution.interrupt(), remainingMs * WORKING_SHARE);
+    const execution = await prepare({
+      graph,
+      settings,
+      registry,
+      host,
+      plugins,
+      workerUrl,
+      threading: { executor: 'auto' },
+    });
+    const deadline =
+      remainingMs === undefined ? undefined : setTimeout(() => execution.interrupt(), remainingMs * WORKING_SHARE);
     try {
       return await execution.execute();
     } finally {
@@ -137,7 +146,9 @@ class Invocation {
         settle: (outcome) => this.ledger.settle(index, outcome),
       }));
     const process = (event: Event): void => void this.collected.push(event.keep());
-    registry.add(defineProcessor({ names: [PAYLOAD], summary: '', kind: 'source', create: () => ({ read: deliveries }) }));
+    registry.add(
+      defineProcessor({ names: [PAYLOAD], summary: '', kind: 'source', create: () => ({ read: deliveries }) }),
+    );
     registry.add(defineProcessor({ names: [RESPONSE], summary: '', kind: 'sink', create: () => ({ process }) }));
   }
 }

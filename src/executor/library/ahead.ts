@@ -8,7 +8,15 @@ import { revived, type SentError } from '../parcel.js';
 import { startThread } from '../threads.js';
 import { inputBytes, jsonOf } from './input.js';
 import { listenersOf } from './reporting.js';
-import { type Embedding, ENDS, type NamedInput, type Outlet, type Rejected, type RunOptions, type RunSummary } from './types.js';
+import {
+  type Embedding,
+  ENDS,
+  type NamedInput,
+  type Outlet,
+  type Rejected,
+  type RunOptions,
+  type RunSummary,
+} from './types.js';
 
 const RING_BYTES = 4 * 1024 * 1024;
 
@@ -27,12 +35,20 @@ export type FromAhead =
   | { readonly failure: SentError };
 
 export function embedAhead(workflow: string, given: RunOptions, { workerUrl }: Installation): Embedding {
-  const { input = [], signal: _signal, onReject: _onReject, onWarning: _onWarning, env = process.env, ...options } = given;
+  const {
+    input = [],
+    signal: _signal,
+    onReject: _onReject,
+    onWarning: _onWarning,
+    env = process.env,
+    ...options
+  } = given;
   if (options.plugins?.some((plugin) => typeof plugin !== 'string')) {
     throw new UsageError('with `worker`, plugins must be files or packages');
   }
   const ring = (): RingHandle => createRing({ capacity: RING_BYTES });
-  const rings = (names: readonly string[] = []): Map<string, RingHandle> => new Map(names.map((name) => [name, ring()]));
+  const rings = (names: readonly string[] = []): Map<string, RingHandle> =>
+    new Map(names.map((name) => [name, ring()]));
   const orders: AheadOrders = {
     workflow,
     options,
@@ -113,7 +129,11 @@ class RingOutlet implements Outlet {
   take(): Value[] {
     const events: Value[] = [];
     try {
-      for (let bytes = 0; bytes < RING_BYTES / 8 && this.reader.tryNext(); bytes += this.reader.end - this.reader.start) {
+      for (
+        let bytes = 0;
+        bytes < RING_BYTES / 8 && this.reader.tryNext();
+        bytes += this.reader.end - this.reader.start
+      ) {
         const { bytes: ring, start, end } = this.reader;
         const text = Buffer.from(ring.buffer, ring.byteOffset + start, end - start).toString();
         for (const event of parseJson(text) as Value[]) events.push(event);

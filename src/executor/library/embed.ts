@@ -67,7 +67,8 @@ export class Embedded implements Embedding {
       workerUrl: this.installation.workerUrl,
       settings: { ...DEFAULT_SETTINGS, onError, replay: replay ? {} : undefined },
       threading: { executor: threads === undefined ? 'auto' : 'pool', threads },
-      keeper: state === undefined ? undefined : (await import('../../engine/state/folder.js')).stateFolder(state, host.warn),
+      keeper:
+        state === undefined ? undefined : (await import('../../engine/state/folder.js')).stateFolder(state, host.warn),
     });
     if (this.cancelled) return 0;
     this.execution = execution;

@@ -19,7 +19,9 @@ function plain(given: unknown): Value {
   const value = (given as { toJSON?(): unknown } | null | undefined)?.toJSON?.() ?? given ?? null;
   if (typeof value !== 'object' || value === null) return typeof value === 'function' ? null : (value as Value);
   if (Array.isArray(value)) return value.map(plain);
-  return Object.fromEntries(Object.entries(value).flatMap(([name, part]) => (part === undefined ? [] : [[name, plain(part)]])));
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([name, part]) => (part === undefined ? [] : [[name, plain(part)]])),
+  );
 }
 
 function bytesOf(item: unknown, isStream: boolean): Uint8Array {

@@ -12,7 +12,9 @@ export function listenersOf({ onReject, onWarning }: RunOptions): Listeners {
     if (lines++ < LINES_SHOWN) processStreams.stderr(`winnow: ${message.replace(/\p{Cc}/gu, ' ')}\n`);
   };
   return {
-    onReject: onReject ?? (({ position, stage, error }: Rejected) => say(`${position ? `${position}: ` : ''}${stage}: ${error}`)),
+    onReject:
+      onReject ??
+      (({ position, stage, error }: Rejected) => say(`${position ? `${position}: ` : ''}${stage}: ${error}`)),
     onWarning: onWarning ?? ((message) => say(`warning: ${message}`)),
   };
 }

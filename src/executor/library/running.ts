@@ -10,7 +10,9 @@ export function startRunning(workflow: string, options: RunOptions, installation
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1)) {
     throw new UsageError('`threads` must be a whole number from 1');
   }
-  const embedding = worker ? embedAhead(workflow, options, installation) : new Embedded(workflow, options, installation);
+  const embedding = worker
+    ? embedAhead(workflow, options, installation)
+    : new Embedded(workflow, options, installation);
   const cancel = (): void => embedding.cancel();
   if (signal?.aborted) cancel();
   signal?.addEventListener('abort', cancel);

@@ -1,0 +1,52 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { createHandler, handler } from '../../dist/lambda.js';
+
+afterEach(() => vi.unstubAllEnvs());
+
+const sqs = (bodies, eventSourceARN = 'arn:aws:sqs:us-east-1:1:queue') => ({
+  Records: bodies.map((body, i) => ({ messageId: `m${i}`, body, eventSourceARN })),
+});
+const failures = (...ids) => ({ batchItemFailures: ids.map((itemIdentifier) => ({ itemIdentifier })) });
+const NEEDS_TEXT = 'lambda | select length(body) | null';
+
+test('gives the payload to every source, and responds with what acc holds', async () => {
+  const respond = (workflow) => {
+    vi.stubEnv('EVENTWINNOWER_WORKFLOW', workflow);
+    return handler({ a: 1, b: 2 });
+  };
+  expect(await respond('json | select a | acc')).toBe(1);
+  expect(await respond('gen | select a | acc; lambda | select b | acc')).toEqual([1, 2]);
+  expect(await respond('lambda | select c | acc')).toBe(null);
+});
+
+test('each invocation starts afresh', async () => {
+  const invoke = createHandler({ workflow: 'lambda | uniq body | select body | acc', records: true });
+  for (let i = 0; i < 2; i++) expect(await invoke(sqs(['a', 'b', 'a']))).toEqual(['a', 'b']);
+});
+
+test('a rejected event, a failed sink or a bad workflow fails the invocation', async () => {
+  await expect(createHandler({ workflow: NEEDS_TEXT })({ body: 1 })).rejects.toThrow('length()');
+  await expect(createHandler({ workflow: 'lambda | print -f /no/such/folder' })({})).rejects.toThrow('no such file');
+  await expect(createHandler({ workflow: 'lambda | mtach', partialBatch: true })(sqs(['a']))).rejects.toThrow('unknown');
+});
+
+test('a partial batch response names only the records that were not delivered', async () => {
+  const invoke = createHandler({ workflow: NEEDS_TEXT, partialBatch: true });
+  expect(await invoke(sqs(['a', 'b']))).toEqual(failures());
+  expect(await invoke(sqs(['a', 1, 'c']))).toEqual(failures('m1'));
+  expect(await invoke(sqs(['a', 1, 'c'], 'arn:aws:sqs:us-east-1:1:queue.fifo'))).toEqual(failures('m1', 'm2'));
+  expect(await invoke({ Records: [{ kinesis: { sequenceNumber: '49' } }] })).toEqual(failures('49'));
+  await expect(invoke({ Records: [{}] })).rejects.toThrow('length()');
+});
+
+test('when the sink fails, every record comes again', async () => {
+  const invoke = createHandler({ workflow: 'lambda | sum `1` | print -f /dev/full', partialBatch: true });
+  expect(await invoke(sqs(['a', 'b']))).toEqual(failures('m0', 'm1'));
+});
+
+test('stops taking records when time runs short', async () => {
+  const invoke = createHandler({ workflow: 'lambda | exec -- sleep 0.1', partialBatch: true });
+  const { batchItemFailures } = await invoke(sqs(Array(50).fill('a')), { getRemainingTimeInMillis: () => 300 });
+  expect(batchItemFailures.at(-1)).toEqual({ itemIdentifier: 'm49' });
+  expect(batchItemFailures[0]).not.toEqual({ itemIdentifier: 'm0' });
+});
