@@ -1,12 +1,13 @@
 // Where every worker thread starts.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { WorkerOrders } from './executor/cluster/worker.js';
 import type { AheadOrders } from './executor/library/ahead.js';
 import type { PoolOrders } from './executor/pool/orders.js';
 import type { CopyOrders } from './executor/threaded/orders.js';
 import type { ThreadData } from './executor/threads.js';
 import { installation } from './installation.js';
 
-const data: ThreadData<'pool', PoolOrders> | ThreadData<'copy', CopyOrders> | ThreadData<'library', AheadOrders> =
+const data: ThreadData<'pool', PoolOrders> | ThreadData<'copy', CopyOrders> | ThreadData<'library', AheadOrders> | ThreadData<'cluster', WorkerOrders> =
   workerData;
 const { catalogue } = installation;
 const port = parentPort as MessagePort;
@@ -16,3 +17,4 @@ if (data.role === 'pool') await (await import('./executor/pool/worker.js')).serv
 if (data.role === 'copy') await (await import('./executor/threaded/worker.js')).serveCopy(data.orders, catalogue, port);
 if (data.role === 'library')
   await (await import('./executor/library/worker.js')).serveProgram(data.orders, installation, port);
+if (data.role === 'cluster') await (await import('./executor/cluster/shift.js')).serveCluster(data.orders, installation, port);

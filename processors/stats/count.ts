@@ -1,4 +1,5 @@
 import { defineProcessor, type Emit, Event, field, setField, toggle, type Value } from 'winnow-events';
+import { MERGE_COUNTS } from './counts.js';
 
 export default defineProcessor({
   names: ['count'],
@@ -26,7 +27,7 @@ export default defineProcessor({
       return setField(label, () => shown(++count.value));
     }
     // A table of one key, because that holds the receipts of the events counted.
-    const totals = stage.keyedState<{ count: number }>({ max: 1, holds: true });
+    const totals = stage.keyedState<{ count: number }>({ max: 1, holds: true, merge: MERGE_COUNTS });
     const emitTotal = (emit: Emit): void => {
       if (totals.size === 0) totals.set(0, { count: 0 });
       totals.take(0, ({ count }) => emit(Event.of({}).with(label, shown(count))));

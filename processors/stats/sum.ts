@@ -11,6 +11,20 @@ import {
 } from 'winnow-events';
 import { cacheSize } from '../shared/keys.js';
 
+interface Total {
+  sum: number;
+  /** The sum of the sizes while all are whole numbers. Until that outgrows a double, the order of adding is free. */
+  bulk: number;
+}
+
+const MERGE = {
+  isExact: (total: Total | undefined, part: Total): boolean => (total?.bulk ?? 0) + part.bulk <= Number.MAX_SAFE_INTEGER,
+  into(total: Total, part: Total): void {
+    total.sum += part.sum;
+    total.bulk += part.bulk;
+  },
+};
+
 export default defineProcessor({
   names: ['sum'],
   summary: 'add up a value, in all or by key',
@@ -35,14 +49,14 @@ export default defineProcessor({
     },
   ],
   create({ value, key, sumLabel, labelKey, cacheSize }, stage) {
-    const emitRow = (name: Key, { sum }: { sum: number }, emit: Emit = stage.emit): void =>
+    const emitRow = (name: Key, { sum }: Total, emit: Emit = stage.emit): void =>
       emit(
         objectFrom([
           [labelKey, name],
           [sumLabel, finiteOrNull(sum)],
         ]),
       );
-    const sums = stage.keyedState<{ sum: number }>({ max: cacheSize, holds: true, onEvict: emitRow });
+    const sums = stage.keyedState<Total>({ max: cacheSize, holds: true, onEvict: emitRow, merge: MERGE });
     const emitAll = (emit: Emit): void => sums.drain((name, total) => emitRow(name, total, emit));
     return {
       process(event) {
@@ -53,8 +67,10 @@ export default defineProcessor({
         if (group === null) return stage.ignore(key ?? value, null);
         const name = plainText(group);
         const total = sums.get(name);
-        if (total === undefined) sums.set(name, { sum: amount });
-        else total.sum += amount;
+        const bulk = Number.isInteger(amount) ? Math.abs(amount) : Infinity;
+        if (total === undefined) return sums.set(name, { sum: amount, bulk });
+        total.sum += amount;
+        total.bulk += bulk;
       },
       trigger: emitAll,
       end: emitAll,

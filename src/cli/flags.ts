@@ -34,7 +34,6 @@ export interface Flags {
   readonly cluster?: string;
   readonly worker?: string;
   readonly allowRead?: readonly string[];
-  readonly allowExec?: boolean;
   readonly allowJs?: boolean;
   readonly completion?: 'bash' | 'zsh' | 'fish';
   readonly verbose?: boolean;
@@ -89,7 +88,6 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     { usage: '--cluster <URL|local>', help: 'run on the workers of a Redis server, or on local ones' },
     { usage: '--worker <URL>', help: 'work for the drivers of a Redis server' },
     { usage: '--allow-read <DIR>', help: 'let this worker read files under a folder', repeatable: true },
-    { usage: '--allow-exec', help: 'let this worker run exec stages' },
     { usage: '--allow-js', help: 'let this worker run js stages' },
   ],
   Help: [

@@ -3,6 +3,7 @@ import type { StageInfo } from '../processor/hooks.js';
 import type { Invocation } from '../processor/invocation.js';
 
 import { type Graph, labelOf, MAIN, type StageNode } from '../workflow/graph.js';
+import type { Gathering } from './gathering.js';
 import type { BufferedOutput } from './output.js';
 import { Port } from './port.js';
 import type { Slot } from './state/slot.js';
@@ -19,6 +20,7 @@ export class Instance {
   readonly ports = new Map<string, Port>();
   readonly main: Port;
   readonly slots: Slot[] = [];
+  gathering: Gathering | undefined;
   readonly outputs: BufferedOutput[] = [];
   readonly tally = emptyStats();
 

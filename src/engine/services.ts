@@ -10,6 +10,7 @@ import type { Invocation } from '../processor/invocation.js';
 import type { Output, OutputTarget, Stage, Timer } from '../processor/stage.js';
 import type { Backlog, Cell, Hold, KeyedState, KeyedStateOptions, StateCodec } from '../processor/state.js';
 import { MAIN } from '../workflow/graph.js';
+import { Gathering } from './gathering.js';
 import { hooksFor } from './hooks.js';
 import type { Instance } from './instance.js';
 import { BufferedOutput } from './output.js';
@@ -92,7 +93,9 @@ export class StageServices implements Stage {
       if (this.instance.tally.evicted++ > 0 || limitFlag === undefined) return;
       this.warn(`more than ${max} keys, so the least recent are being evicted; ${limitFlag} raises the limit`);
     };
-    return this.remember(new KeyedSlot(options, this.run.flow, onEviction));
+    const slot = new KeyedSlot(options, this.run.flow, onEviction);
+    if (options.merge && !this.nested) this.instance.gathering = new Gathering(slot, options.max, options.merge);
+    return this.remember(slot);
   }
 
   state<T>(initial: T, codec?: StateCodec<T>): Cell<T> {
@@ -229,7 +232,8 @@ export class StageServices implements Stage {
   }
 
   decode(input: ByteInput, options: ReadOptions): AsyncIterable<Delivery> {
-    return decode(input, options, this.decodeContext());
+    const read = (): AsyncIterable<Delivery> => decode(input, options, this.decodeContext());
+    return this.run.offload?.readElsewhere?.(input, options, this.instance, read) ?? read();
   }
 
   expectBytes(count: number): void {

@@ -17,7 +17,9 @@ export async function createStages(run: Run, instances: readonly Instance[]): Pr
     const { words, hasInput, place } = instance.node;
     try {
       const stage = new StageServices(run, instance);
-      const { processor, options, common } = await invoke(words, hasInput, run.registry, stage);
+      const { processor, options, common, kind } = await invoke(words, hasInput, run.registry, stage);
+      // A graph may come from another machine.
+      if (kind !== instance.node.kind) throw new UsageError(`it is ${kind} here, not ${instance.node.kind}`);
       instance.common = common;
       instance.filter = processor.filter ?? false;
       run.needsReceipts ||= processor.needsReceipts ?? false;
@@ -49,8 +51,8 @@ function checkHandlers(instance: Instance): void {
   }
 }
 
-/** Connects the created stages. `divert` may give an edge some other end. */
-export function connectStages(run: Run, divert?: (edge: number) => Link | undefined): void {
+/** Connects the created stages. `divert` may put another link in place of an edge's own. */
+export function connectStages(run: Run, divert?: (edge: number, link: Link) => Link): void {
   const after = orderDependencies(run);
   run.sequencer.plan(after);
   const asynchronous = run.instances.filter((instance) => instance.isAsynchronous);
@@ -62,11 +64,9 @@ export function connectStages(run: Run, divert?: (edge: number) => Link | undefi
   const inputs = new Map<string, Link>();
   run.links = run.graph.edges.map(({ to, input }, edge) => {
     const key = `${to} ${input}`;
-    const diverted = divert?.(edge);
-    if (diverted === undefined && !inputs.has(key)) {
-      inputs.set(key, linkInto(run, run.instances[to], input, behindAsynchronous.has(to)));
-    }
-    return diverted ?? (inputs.get(key) as Link);
+    const link = inputs.get(key) ?? linkInto(run, run.instances[to], input, behindAsynchronous.has(to));
+    inputs.set(key, link);
+    return divert?.(edge, link) ?? link;
   });
   for (const instance of run.ordered) {
     for (const port of instance.ports.values()) port.connect((edge) => run.links[edge]);

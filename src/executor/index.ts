@@ -31,10 +31,10 @@ export async function prepare(given: Job): Promise<Execution> {
 
 async function explain({ run }: Engine, { graph, threading }: Job, threads: number): Promise<Explanation> {
   if (threads === 1) return { heading: 'sequential: one thread', places: graph.stages.map(() => 'main thread') };
-  const { stages } = (await import('./region/plan.js')).planRegion(run);
+  const { placesIn, planRegion } = await import('./region/plan.js');
   const when = threading.executor === 'auto' ? ', started once the input passes a few MiB' : '';
   return {
     heading: `pool: ${threads} threads${when}; all of them parse input`,
-    places: graph.stages.map(({ id }) => (stages.includes(id) ? 'all threads' : 'main thread')),
+    places: placesIn(graph, planRegion(run), 'all threads', 'main thread'),
   };
 }

@@ -2,12 +2,15 @@ import type { Host, Settings } from '../engine/host.js';
 import type { StateKeeper } from '../engine/state/checkpoints.js';
 import type { StageStats } from '../engine/stats.js';
 import type { CatalogueEntry, Registry } from '../processor/registry.js';
+import type { Stage } from '../processor/stage.js';
 import type { Graph } from '../workflow/graph.js';
 
 /** What only the top of the program knows. */
 export interface Installation {
   readonly catalogue: readonly CatalogueEntry[];
   readonly workerUrl: URL;
+  /** The bytes of an `s3://` object, for a cluster's workers. */
+  readObject(url: string, stage: Stage): Promise<AsyncIterable<Uint8Array>>;
 }
 
 /** How to use the cores. */

@@ -7,6 +7,13 @@ export interface StateCodec<T> {
   load(saved: never): T;
 }
 
+/** @internal How to add up results that were worked out apart. They travel as JSON. */
+export interface Merge<T> {
+  into(total: T, part: T): void;
+  /** Whether that gives just what the part's events would have, one by one. By default it does. */
+  isExact?(total: T | undefined, part: T): boolean;
+}
+
 export interface KeyedStateOptions<T> {
   /** A new key beyond this many evicts the least recently used. */
   readonly max: number;
@@ -19,6 +26,8 @@ export interface KeyedStateOptions<T> {
   /** The order of `drain`. By default, from the least to the most recently used. */
   readonly order?: 'recent' | 'first-seen';
   readonly codec?: StateCodec<T>;
+  /** @internal For a stage whose `process` does nothing but update this table. */
+  readonly merge?: Merge<T>;
 }
 
 /** A bounded table. The functions given to `onEvict`, `take` and `drain` emit on behalf of the entry's events. */

@@ -18,6 +18,9 @@ export class Feed {
   private ended = false;
   private failure: { readonly error: unknown } | undefined;
   private offloading = false;
+  private stopped = false;
+  /** The parts of a delivery that stood for a whole input. */
+  private inner: Feed | undefined;
   private wake: (() => void) | undefined;
 
   constructor(
@@ -32,6 +35,11 @@ export class Feed {
 
   /** Undefined at the end. What the source threw comes after all that it delivered first. */
   async next(): Promise<Passage | undefined> {
+    const inner = this.inner && (await this.inner.next());
+    if (inner) return inner;
+    // What follows a part that was cut short must not count as read.
+    if (this.inner && this.stopped) this.discard();
+    this.inner = undefined;
     while (this.queue.length === 0 && !this.ended) {
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -44,13 +52,18 @@ export class Feed {
     }
     void this.pull();
     const { delivery, claim } = next;
-    const decoded =
-      (claim && (await claim())) ?? (delivery.chunk && (await decodeChunk(this.run, this.source, delivery.chunk)));
-    return new Passage(this.run, this.source, delivery, decoded, this.admit);
+    const { run, source, admit } = this;
+    const decoded = (claim && (await claim())) ?? (delivery.chunk && (await decodeChunk(run, source, delivery.chunk)));
+    if (decoded === undefined || !(Symbol.asyncIterator in decoded)) return new Passage(run, source, delivery, decoded, admit);
+    if (this.stopped) this.giveBack(delivery);
+    else this.inner = new Feed(run, source, () => followedBy(decoded, { ...delivery, chunk: undefined }), admit);
+    return this.next();
   }
 
   /** Reads no more. What has been read is still returned. */
   finish(): void {
+    this.stopped = true;
+    this.inner?.finish();
     if (this.ended) return;
     this.ended = true;
     this.wake?.();
@@ -60,6 +73,7 @@ export class Feed {
 
   /** Reads no more, and gives back what has been read. */
   discard(): void {
+    this.inner?.discard();
     for (const { delivery } of this.queue.splice(0)) this.giveBack(delivery);
     this.failure = undefined;
     this.finish();
@@ -109,6 +123,11 @@ export async function decodeChunk(
     return codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
   };
   return meter ? meter.measure(source, decode) : decode();
+}
+
+async function* followedBy(parts: AsyncIterable<Delivery>, last: Delivery): AsyncGenerator<Delivery> {
+  yield* parts;
+  yield last;
 }
 
 function iteratorOf(deliveries: Deliveries): AsyncIterator<Delivery> | Iterator<Delivery> {

@@ -1,6 +1,8 @@
 // The seam through which an executor has other threads or machines work on chunks.
 import type { Chunk } from '../../formats/chunk.js';
 import type { Batch } from '../../formats/codec.js';
+import type { ByteInput, ReadOptions } from '../../formats/decode.js';
+import type { Delivery } from '../../processor/handlers.js';
 import type { Instance } from '../instance.js';
 
 /** A chunk that has already gone through the stateless stages behind its source. */
@@ -14,11 +16,21 @@ export interface Processed {
 }
 
 /** Waits for a chunk that was handed out. Undefined means that the engine is to decode it after all. */
-export type Claim = () => Promise<Batch | Processed | undefined>;
+export type Claim = () => Promise<Batch | Processed | AsyncIterable<Delivery> | undefined>;
 
 export interface Offload {
   /** How many deliveries to read ahead, to keep the others busy. */
   readonly window: number;
   /** Undefined if it does not take the chunk. */
   submit(chunk: Chunk, source: Instance): Claim | undefined;
+  /**
+   * May stand in for a whole input that others can fetch for themselves: one delivery, whose chunk has no content.
+   * The claim for that chunk gives `read`'s deliveries if they have not done it.
+   */
+  readElsewhere?(
+    input: ByteInput,
+    options: ReadOptions,
+    source: Instance,
+    read: () => AsyncIterable<Delivery>,
+  ): AsyncIterable<Delivery> | undefined;
 }

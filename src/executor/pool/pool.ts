@@ -8,10 +8,9 @@ import type { Batch } from '../../formats/codec.js';
 import type { Blueprint } from '../blueprint.js';
 import type { Job } from '../job.js';
 import { ownCopy, unpack } from '../parcel.js';
-import type { LogHeader } from '../region/log.js';
+import type { LogHeader, Reply } from '../region/log.js';
 import { planRegion } from '../region/plan.js';
-import { openReply, type Reply } from '../region/playback.js';
-import { Recount } from '../region/recount.js';
+import { Replies } from '../region/replies.js';
 import { coresToPin, pinTo, startThread } from '../threads.js';
 import { type PoolOrders, TICKET_WIDTH, type Ticket } from './orders.js';
 
@@ -41,7 +40,7 @@ export class Pool implements Offload {
   private readonly queues: Queue[];
   private readonly readers: RingReader[] = [];
   private readonly threads: { stop(): void }[] = [];
-  private readonly recount: Recount;
+  private readonly replies: Replies;
   private readonly closing = new AbortController();
   private readonly ticket = new Float64Array(TICKET_WIDTH);
   private readonly isStatic: boolean;
@@ -56,7 +55,7 @@ export class Pool implements Offload {
     threads: number,
   ) {
     const plan = planRegion(run);
-    this.recount = new Recount(run, blueprint, plan);
+    this.replies = new Replies(run, blueprint, plan);
     this.isStatic = job.threading.schedule === 'static';
     this.window = CHUNKS_PER_THREAD * threads;
     this.slabBytes = (Math.max(SMALLEST_SLAB, 2 * run.settings.chunkBytes) + 7) & ~7;
@@ -101,13 +100,13 @@ export class Pool implements Offload {
     const task = { chunk, source };
     this.tasks.set(slab, task);
     const [fd, start] = inSlab ? [-1, 0] : [content.fd, content.start];
-    queue.write([slab, source.id, format.length, fd, start, content.length] satisfies Ticket);
+    queue.write([slab, source.id, format.length, fd, start, content.length, Number(this.replies.mayGather)] satisfies Ticket);
     return () => this.claim(task);
   }
 
   async close(): Promise<void> {
     this.dismiss();
-    await this.recount.finished;
+    await this.replies.counted;
   }
 
   private async claim(task: Task): ReturnType<Claim> {
@@ -122,8 +121,7 @@ export class Pool implements Offload {
       this.ownAhead--;
       return task.own.batch;
     }
-    await this.run.codecs.prepare(chunk.format);
-    return openReply(this.run, source, chunk, task.reply as Reply, (rows) => this.recount.add(source, chunk, rows));
+    return this.replies.open(source, chunk, task.reply as Reply);
   }
 
   /** The oldest chunk that no worker has begun, unless this thread has its share already. */

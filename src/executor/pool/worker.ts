@@ -9,7 +9,7 @@ import { type PoolOrders, TICKET_WIDTH } from './orders.js';
 /** Takes tickets until the thread is ended. */
 export async function servePool(orders: PoolOrders, catalogue: readonly CatalogueEntry[]): Promise<void> {
   const { blueprint, plan, slabs, slabBytes } = orders;
-  const registry = await registryOf(catalogue, plan.stages.length > 0 ? blueprint.plugins : []);
+  const registry = await registryOf(catalogue, plan.roots.length > 0 ? blueprint.plugins : []);
   const region = await Region.open(blueprint, plan, registry, process.env);
   const tickets = new Queue(orders.tickets);
   const replies = new RingWriter(orders.replies);
@@ -17,7 +17,7 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
   let known: { readonly json: string; readonly format: Format } | undefined;
 
   while (tickets.read(ticket)) {
-    const [slab, root, formatLength, fd, start, length] = ticket;
+    const [slab, root, formatLength, fd, start, length, mayGather] = ticket;
     const inSlab = fd < 0;
     const json = Buffer.from(slabs, slab * slabBytes + (inSlab ? length : 0), formatLength).toString();
     // Codecs remember what they have worked out by the format's identity.
@@ -25,7 +25,8 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
     const { format } = known;
     await region.prepare(format);
     const bytes = inSlab ? Buffer.from(slabs, slab * slabBytes, length) : readRange(fd, start, length);
-    replies.write(bytes ? region.work({ ticket: slab, root, format, bytes, senderHasBytes: inSlab }) : redo(slab));
+    const assignment = { ticket: slab, root, format, senderHasBytes: inSlab, mayGather: mayGather === 1 };
+    replies.write(bytes ? region.work({ ...assignment, bytes }) : redo(slab));
   }
 }
 

@@ -1,4 +1,5 @@
 // What left the region for one chunk, in order. `Recorder` writes it and `Playback` reads it.
+import type { Subtotals } from '../../engine/gathering.js';
 import type { StageStats } from '../../engine/stats.js';
 import type { Fault } from '../../formats/codec.js';
 
@@ -31,9 +32,16 @@ export interface LogHeader {
   readonly ticket: number;
   readonly lines?: number;
   readonly rows?: number;
+  /** In place of entries for the events that reached these stages. */
+  readonly subtotals?: readonly (readonly [stage: number, subtotals: Subtotals])[];
   readonly notes?: readonly Note[];
   readonly stats?: readonly (readonly [stage: number, stats: StageStats])[];
 }
 
 /** The binary parts, any of which may be empty. */
 export type LogParts<T> = readonly [table: T, chunk: T, entries: T, texts: T, textTable: T];
+
+export interface Reply {
+  readonly header: LogHeader;
+  readonly parts: readonly Buffer[];
+}

@@ -5,45 +5,21 @@ import type { Processed } from '../../engine/sources/offload.js';
 import { addStats } from '../../engine/stats.js';
 import { Block } from '../../event/byte-writer.js';
 import { Event } from '../../event/event.js';
-import type { Chunk } from '../../formats/chunk.js';
 import type { Batch } from '../../formats/codec.js';
 import { ScannedEvent } from '../../formats/json/scanned-event.js';
 import { INEXACT } from '../../formats/json/table.js';
 import { intsView } from '../parcel.js';
-import { EDGE, ENTRY_CELLS, ITEM, LINE, type LogHeader, NOTE, type Note, ROW, UNCHANGED } from './log.js';
-
-export interface Reply {
-  readonly header: LogHeader;
-  readonly parts: readonly Buffer[];
-}
+import { EDGE, ENTRY_CELLS, ITEM, LINE, type LogHeader, NOTE, type Note, type Reply, ROW, UNCHANGED } from './log.js';
 
 export function addCounts({ instances }: Run, { stats = [] }: LogHeader): void {
   for (const [id, more] of stats) addStats(instances[id].tally, more);
 }
 
 /**
- * What another thread made of a chunk, as the engine takes it. If the source is halted part of the way through, the
- * region's counts for the chunk are too high, so they are left out and `onCut` is told how many records were played.
+ * Plays a log on the main thread. If the source is halted part of the way through, the region's counts for the chunk
+ * are too high, so they are left out and `onCut` is told how many records were played.
  */
-export function openReply(
-  run: Run,
-  source: Instance,
-  { format, content }: Chunk,
-  reply: Reply,
-  onCut: (rows: number) => void,
-): Batch | Processed | undefined {
-  const { header, parts } = reply;
-  if (header.type === 'redo') return undefined;
-  const [table, sentBack] = parts;
-  const bytes = sentBack.length === 0 && content instanceof Uint8Array ? content : sentBack;
-  const hasBatch = header.type === 'scan' || table.length > 0;
-  const batch = hasBatch ? run.codecs.open(format, new Block(bytes), intsView(table)) : undefined;
-  if (header.type === 'log') return new Playback(run, source, batch, reply, onCut);
-  addCounts(run, header);
-  return batch;
-}
-
-class Playback implements Processed {
+export class Playback implements Processed {
   readonly lines: number;
   private readonly header: LogHeader;
   private readonly entries: Int32Array;
@@ -85,6 +61,7 @@ class Playback implements Processed {
         return row + 1 === this.header.rows;
       }
     }
+    for (const [id, rows] of this.header.subtotals ?? []) run.instances[id].gathering?.add(rows);
     addCounts(run, this.header);
     return true;
   }

@@ -12,6 +12,9 @@ export class Recorder {
   /** The event that `row` gave. */
   record: Event | undefined = undefined;
   notes: Note[] = [];
+  /** Whether events go on into the stages that make subtotals. */
+  gathering = false;
+  exits = 0;
   unchanged = 0;
   failed = false;
   readonly texts = new ByteWriter(256 * 1024);
@@ -19,13 +22,15 @@ export class Recorder {
   private length = 0;
   private written = 0;
 
-  reset(): void {
-    this.length = this.written = this.unchanged = this.texts.length = 0;
+  reset(gathering: boolean): void {
+    this.gathering = gathering;
+    this.length = this.exits = this.written = this.unchanged = this.texts.length = 0;
     this.notes = [];
     this.failed = false;
   }
 
   exit(edge: number, event: Event): void {
+    this.exits++;
     if (event === this.record) {
       this.unchanged++;
       this.append(edge, UNCHANGED);

@@ -12,7 +12,7 @@ import type { Registry } from '../../processor/registry.js';
 import { type Blueprint, fileReader } from '../blueprint.js';
 import { pack } from '../parcel.js';
 import { EDGE, ENTRY_CELLS, type LogHeader, type LogParts } from './log.js';
-import type { RegionPlan } from './plan.js';
+import type { RegionPlan, Root } from './plan.js';
 import { RecordedProblems, Recorder } from './recorder.js';
 
 export interface Assignment {
@@ -20,8 +20,9 @@ export interface Assignment {
   readonly root: number;
   readonly format: Format;
   readonly bytes: Uint8Array;
-  /** Whether the main thread still has the bytes, so that they need never be sent back. */
+  /** Whether the sender can get at the bytes, so that they need never be sent back. */
   readonly senderHasBytes: boolean;
+  readonly mayGather: boolean;
   /** Stops before this record. */
   readonly rows?: number;
 }
@@ -31,16 +32,23 @@ const JSON_LINES: Format = { syntax: { kind: 'json' } };
 
 /** Sending the chunk back beats writing its events out once this share of them leave unchanged. */
 const WHOLE_CHUNK_SHARE = 0.25;
+/** Merging a key costs about as much as this many events. */
+const EVENTS_PER_KEY = 8;
+/** After subtotals have failed or not paid, this many chunks go without. */
+const CHUNKS_TO_REST = 64;
 
 /** Scans chunks and runs the leading stateless stages on them, on behalf of the main thread. */
 export class Region {
-  private readonly entrances = new Map<number, Link>();
+  private readonly entrances = new Map<number, Root & { readonly admit: Link }>();
+  private resting = 0;
 
   private constructor(
-    private readonly run: Run,
+    readonly run: Run,
     private readonly plan: RegionPlan,
     private readonly recorder: Recorder,
-  ) {}
+  ) {
+    for (const root of plan.roots) this.entrances.set(root.id, { ...root, admit: admission(run, run.instances[root.id]) });
+  }
 
   static async open(blueprint: Blueprint, plan: RegionPlan, registry: Registry, env: Host['env']): Promise<Region> {
     const { graph, settings } = blueprint;
@@ -48,15 +56,20 @@ export class Region {
     const problems = (run: Run): RecordedProblems => new RecordedProblems(run, recorder);
     const host = regionHost(blueprint, env);
     const run = new Run({ graph, settings, registry, host, problems, paths: PathSet.of(plan.paths) });
-    const instances = plan.stages.map((id) => run.instances[id]);
-    await createStages(run, instances);
-    connectStages(run, (edge) =>
-      plan.stages.includes(graph.edges[edge].to) ? undefined : (event) => recorder.exit(edge, event),
-    );
-    for (const { handlers } of instances) await handlers.open?.();
-    const region = new Region(run, plan, recorder);
-    for (const root of plan.roots) region.entrances.set(root, admission(run, run.instances[root]));
-    return region;
+    const inside = plan.stages.map((id) => run.instances[id]);
+    const gatherers = plan.roots.flatMap((root) => root.gatherers).map((id) => run.instances[id]);
+    if (inside.some(({ node }) => node.kind !== 'stateless')) throw new UsageError('only stateless stages run here');
+    await createStages(run, [...inside, ...gatherers]);
+    if (gatherers.some(({ gathering }) => !gathering)) throw new UsageError('only stages with subtotals gather here');
+
+    connectStages(run, (edge, link) => {
+      const target = run.instances[graph.edges[edge].to];
+      if (inside.includes(target)) return link;
+      if (!gatherers.includes(target)) return (event) => recorder.exit(edge, event);
+      return (event) => (recorder.gathering ? link(event) : recorder.exit(edge, event));
+    });
+    for (const { handlers } of inside) await handlers.open?.();
+    return new Region(run, plan, recorder);
   }
 
   /** Await this before `work`. */
@@ -65,38 +78,46 @@ export class Region {
   }
 
   /** The pieces of the reply, valid until the next call. */
-  work(assignment: Assignment): Uint8Array[] {
-    const { ticket, root, format, bytes, senderHasBytes, rows } = assignment;
+  work({ ticket, root: id, format, bytes, senderHasBytes, mayGather, rows }: Assignment): Uint8Array[] {
     const { run, recorder } = this;
     const { codecs, meter, instances } = run;
-    const table = meter ? meter.measure(instances[root], () => codecs.scan(format, bytes)) : codecs.scan(format, bytes);
+    const table = meter ? meter.measure(instances[id], () => codecs.scan(format, bytes)) : codecs.scan(format, bytes);
     const chunk = senderHasBytes ? NOTHING : bytes;
-    const admit = this.entrances.get(root);
-    if (admit === undefined) return reply({ type: 'scan', ticket, stats: this.takeStats(root) }, [table, chunk]);
+    const root = this.entrances.get(id);
+    const batch = root && codecs.open(format, new Block(bytes), table);
+    const subtotals = root && batch && mayGather ? this.gather(root, batch) : undefined;
+    if (root === undefined || batch === undefined || !(root.hasStages || subtotals)) {
+      return reply({ type: 'scan', ticket, stats: this.takeStats(meter ? [id] : []) }, [table, chunk]);
+    }
 
-    const batch = codecs.open(format, new Block(bytes), table);
-    recorder.reset();
-    this.admitRows(batch, rows ?? batch.size, admit);
-    const stats = this.takeStats(root);
+    if (subtotals === undefined) this.admitRows(root, batch, rows ?? batch.size, false);
+    const stats = this.takeStats([id, ...this.plan.stages, ...root.gatherers]);
     if (recorder.failed) return redo(ticket);
-
     const withChunk = recorder.unchanged > batch.size * WHOLE_CHUNK_SHARE;
     const entries = recorder.entries(batch, withChunk);
     const texts = recorder.texts.peek();
     const textTable = texts.length > 0 && this.isReadBeyond(entries) ? codecs.scan(JSON_LINES, texts) : NOTHING;
-    const header: LogHeader = {
-      type: 'log',
-      ticket,
-      lines: batch.lines,
-      rows: batch.size,
-      notes: recorder.notes,
-      stats,
-    };
+    const { lines, size } = batch;
+    const header: LogHeader = { type: 'log', ticket, lines, rows: size, notes: recorder.notes, stats, subtotals };
     return reply(header, [withChunk ? table : NOTHING, withChunk ? chunk : NOTHING, entries, texts, textTable]);
   }
 
-  private admitRows(batch: Batch, rows: number, admit: Link): void {
+  /** Runs a chunk through to its subtotals. Undefined, with nothing counted, if they cannot stand for its events. */
+  private gather(root: Root & { readonly admit: Link }, batch: Batch): LogHeader['subtotals'] {
+    if (root.gatherers.length === 0 || this.resting-- > 0) return undefined;
+    const { instances } = this.run;
+    this.admitRows(root, batch, batch.size, true);
+    const taken = root.gatherers.map((id) => [id, instances[id].gathering?.take()] as const);
+    const keys = taken.reduce((sum, [, rows]) => sum + (rows?.length ?? Infinity), 0);
+    if (keys * EVENTS_PER_KEY > batch.size) this.resting = CHUNKS_TO_REST;
+    if (keys < Infinity && this.recorder.exits === 0) return taken as LogHeader['subtotals'];
+    this.takeStats([root.id, ...this.plan.stages, ...root.gatherers]);
+    return undefined;
+  }
+
+  private admitRows({ admit }: { readonly admit: Link }, batch: Batch, rows: number, gathering: boolean): void {
     const { recorder } = this;
+    recorder.reset(gathering);
     for (let row = 0; row < rows; row++) {
       const event = batch.event(row);
       recorder.row = row;
@@ -115,8 +136,7 @@ export class Region {
     return false;
   }
 
-  private takeStats(root: number): LogHeader['stats'] {
-    const stages = this.entrances.has(root) ? [root, ...this.plan.stages] : this.run.meter ? [root] : [];
+  private takeStats(stages: readonly number[]): LogHeader['stats'] {
     return stages.map((id) => [id, this.run.instances[id].takeStats()]);
   }
 }

@@ -1,0 +1,143 @@
+import { randomUUID } from 'node:crypto';
+import { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { messageOf, RunError } from '../../event/errors.js';
+import { ownCopy, unpack } from '../parcel.js';
+import type { LogHeader, Reply } from '../region/log.js';
+import type { Crew } from './crew.js';
+import { ANNOUNCE_EVERY_MS, type Announcement, type Answer, announcementsIn, namesOf, QUEUE, type Task, VERSION } from './protocol.js';
+import { removeKeys, type Server } from './redis.js';
+
+/** Announcements that Redis may leave unanswered before it counts as lost. */
+const UNANSWERED_LIMIT = 25;
+const FAREWELL_MS = 1000;
+
+export type Answered = Answer & { readonly reply?: Reply };
+
+/** A driver's line to its workers, through Redis: it sends tasks, and brings back one answer for each. */
+export class Line {
+  private readonly run = randomUUID();
+  private readonly names = namesOf(this.run);
+  private readonly pending = new Map<number, (answered: Answered | undefined) => void>();
+  private readonly connections: Redis[] = [];
+  private redis!: Redis;
+  private queue!: Queue<Task>;
+  private timer: NodeJS.Timeout | undefined;
+  private onNews: (() => void) | undefined;
+  private unanswered = 0;
+  private tickets = 0;
+  private closed = false;
+
+  /** @param onFailure is called once, after which every answer is undefined */
+  constructor(
+    private readonly server: Server,
+    private readonly crew: Crew,
+    private readonly onFailure: (error: unknown) => void,
+  ) {}
+
+  /** Resolves when a worker has joined, or the line has closed. */
+  async open(description: Buffer): Promise<void> {
+    const { names, crew } = this;
+    const [redis, listener, receiver] = await Promise.all([0, 1, 2].map(() => this.connect()));
+    this.redis = redis;
+    listener.on('message', (_channel, text) => {
+      this.guard(async () => crew.hear(JSON.parse(text)));
+      this.onNews?.();
+    });
+    await listener.subscribe(names.channel);
+    await redis.set(names.description, description);
+    const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
+    const streams = { events: { maxLen: 10 } };
+    this.queue = new Queue(QUEUE, { connection: redis, prefix: names.prefix, defaultJobOptions, streams, skipVersionCheck: true });
+    this.queue.on('error', () => {});
+    this.guard(() => this.receive(receiver));
+    this.timer = setInterval(() => this.guard(() => this.beat()), ANNOUNCE_EVERY_MS);
+    await this.announce({ run: this.run, version: VERSION });
+    await this.newsUntil(() => crew.size > 0 || this.closed);
+    this.onNews = undefined;
+
+  }
+
+  /** @param bytes the chunk itself, for a task that has it `sent` */
+  ask(task: Omit<Task, 'ticket'>, bytes?: Uint8Array): Promise<Answered | undefined> {
+    if (this.closed) return Promise.resolve(undefined);
+    const ticket = this.tickets++;
+    this.guard(async () => {
+      if (bytes) await this.redis.set(this.names.chunk(ticket), Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+      if (!this.closed) await this.queue.add('chunk', { ...task, ticket });
+    });
+    return new Promise((resolve) => this.pending.set(ticket, resolve));
+  }
+
+  /** Gives up waiting, for workers or for answers. */
+  abandon(): void {
+    this.closed = true;
+    clearInterval(this.timer);
+    for (const resolve of this.pending.values()) resolve(undefined);
+    this.pending.clear();
+    this.onNews?.();
+  }
+
+  /** Ends the run for the workers, and removes its keys once they have let go of the queue. */
+  async close(): Promise<void> {
+    this.abandon();
+    const patience = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms).unref());
+    const farewell = async (): Promise<void> => {
+      await this.announce({ run: this.run, version: VERSION, over: true });
+      await Promise.race([this.newsUntil(() => this.crew.size === 0), patience(FAREWELL_MS)]);
+      await removeKeys(this.redis, this.names);
+    };
+    await Promise.race([farewell().catch(() => {}), patience(3 * FAREWELL_MS)]);
+    for (const connection of this.connections) connection.disconnect();
+  }
+
+  private async connect(): Promise<Redis> {
+    const connection = await this.server.connect(false);
+    this.connections.push(connection);
+    connection.on('end', () => this.fail(this.lost('the connection closed')));
+    return connection;
+  }
+
+  private async receive(receiver: Redis): Promise<void> {
+    const { names } = this;
+    while (!this.closed) {
+      const [, parcel] = (await receiver.blpopBuffer(names.replies, 0)) as Buffer[];
+      const { header, parts } = unpack<Answer>(ownCopy(parcel));
+      // A task that was done twice, after a worker stalled, counts once.
+      this.pending.get(header.ticket)?.({ ...header, reply: parts[0] && unpack<LogHeader>(parts[0]) });
+      this.pending.delete(header.ticket);
+      this.guard(() => this.redis.unlink(names.chunk(header.ticket)));
+    }
+  }
+
+  private async beat(): Promise<void> {
+    if (++this.unanswered > UNANSWERED_LIMIT) throw this.lost('it does not answer');
+    if (this.unanswered === 1) this.crew.review();
+    await this.announce({ run: this.run, version: VERSION });
+    this.unanswered = 0;
+  }
+
+  private announce(announcement: Announcement): Promise<unknown> {
+    return this.redis.publish(announcementsIn(this.server.database), JSON.stringify(announcement));
+  }
+
+  private newsUntil(condition: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      this.onNews = () => condition() && resolve();
+      this.onNews();
+    });
+  }
+
+  private lost(reason: string): RunError {
+    return new RunError(`lost Redis at ${this.server.name}: ${reason}`);
+  }
+
+  private guard(work: () => Promise<unknown>): void {
+    work().catch((error: unknown) => this.fail(error instanceof RunError ? error : this.lost(messageOf(error))));
+  }
+
+  private fail(error: unknown): void {
+    if (!this.closed) this.onFailure(error);
+    this.abandon();
+  }
+}

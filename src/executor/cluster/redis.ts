@@ -1,0 +1,79 @@
+import { Redis, type RedisOptions } from 'ioredis';
+import { messageOf, RunError, UsageError } from '../../event/errors.js';
+import type { Names } from './protocol.js';
+
+const CONNECT_TIMEOUT_MS = 5000;
+
+/** A Redis server. Its URL may hold a password, so messages use `name`. */
+export class Server {
+  readonly name: string;
+  readonly database: number;
+  private readonly options: RedisOptions;
+
+  /** @param address a `redis://` or `rediss://` URL, or the path of a socket */
+  constructor(address: string) {
+    const url = URL.canParse(address) ? new URL(address) : undefined;
+    if (address.startsWith('/')) {
+      [this.name, this.database, this.options] = [address, 0, { path: address }];
+      return;
+    }
+    if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*$/.test(url.pathname) || /%(?![\da-f]{2})/i.test(address)) {
+      throw new UsageError('that is not a Redis address', 'write redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS');
+    }
+    const host = url.hostname.replace(/^\[|\]$/g, '');
+    this.name = `${url.protocol}//${url.host}`;
+    this.database = Number(url.pathname.slice(1));
+    this.options = {
+      host,
+      port: Number(url.port || 6379),
+      db: this.database,
+      username: decodeURIComponent(url.username) || undefined,
+      password: decodeURIComponent(url.password) || undefined,
+      tls: url.protocol === 'rediss:' ? { servername: /^[\d.]+$|:/.test(host) ? undefined : host } : undefined,
+    };
+  }
+
+  /** A `lasting` connection comes back by itself after a loss. Any other ends, and its commands fail. */
+  async connect(lasting: boolean): Promise<Redis> {
+    let established = false;
+    let cause: unknown;
+    const redis = new Redis({
+      ...this.options,
+      lazyConnect: true,
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      disableClientInfo: true,
+      maxRetriesPerRequest: null,
+      retryStrategy: (attempts) => (lasting && established ? Math.min(attempts * 200, 2000) : null),
+    });
+    redis.on('error', (error) => {
+      cause ??= error;
+    });
+    const timer = setTimeout(() => {
+      cause ??= new Error('it does not answer');
+      redis.disconnect();
+    }, CONNECT_TIMEOUT_MS);
+    try {
+      await redis.connect();
+      if (cause) throw cause;
+    } catch (error) {
+      redis.disconnect();
+      // The client's errors carry the command that failed, which may be AUTH, so only the words are kept.
+      throw new RunError(`cannot use Redis at ${this.name}: ${messageOf(cause ?? error) || 'the connection was refused'}`);
+    } finally {
+      clearTimeout(timer);
+    }
+    established = true;
+    return redis;
+  }
+}
+
+export async function keysLike(redis: Redis, pattern: string): Promise<string[]> {
+  const keys: string[] = [];
+  for await (const found of redis.scanStream({ match: pattern, count: 5000 })) keys.push(...found);
+  return keys;
+}
+
+export async function removeKeys(redis: Redis, { prefix }: Names): Promise<void> {
+  const keys = await keysLike(redis, `${prefix}:*`);
+  if (keys.length > 0) await redis.del(keys);
+}
