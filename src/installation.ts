@@ -2,5 +2,8 @@ import { catalogue } from './catalogue.generated.js';
 import type { Installation } from './executor/job.js';
 
 /** The built-in processors and the threads' entry point. The bundle keeps all its files in one folder. */
-export const installation: Installation = { catalogue, workerUrl: new URL('./worker.js', import.meta.url),
- readObject: async (url, stage) => (await import('../processors/aws/s3-files.js')).readS3(url, stage) };
+export const installation: Installation = {
+  catalogue,
+  workerUrl: new URL('./worker.js', import.meta.url),
+  readObject: () => Promise.reject(new Error('no S3 reader')),
+};

@@ -18,7 +18,8 @@ interface Total {
 }
 
 const MERGE = {
-  isExact: (total: Total | undefined, part: Total): boolean => (total?.bulk ?? 0) + part.bulk <= Number.MAX_SAFE_INTEGER,
+  isExact: (total: Total | undefined, part: Total): boolean =>
+    (total?.bulk ?? 0) + part.bulk <= Number.MAX_SAFE_INTEGER,
   into(total: Total, part: Total): void {
     total.sum += part.sum;
     total.bulk += part.bulk;

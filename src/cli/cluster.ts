@@ -21,7 +21,12 @@ export async function serveAsWorker({ flags, surroundings, plugins, messages }: 
   }
   const address = flags.worker as string;
   const { name } = new Server(address);
-  const orders = { address, plugins, folders: (flags.allowRead ?? []).map(realFolder), allowJs: flags.allowJs ?? false };
+  const orders = {
+    address,
+    plugins,
+    folders: (flags.allowRead ?? []).map(realFolder),
+    allowJs: flags.allowJs ?? false,
+  };
   const count = threadingOf(flags, env).threads ?? usableCores();
   const shift = startShift(count, orders, workerUrl, { env, warn: messages.warn });
   surroundings.onInterrupt(shift.stop);
@@ -44,7 +49,10 @@ export function prepareOnCluster(job: Job, { flags, surroundings: { env } }: Ses
   if (flags.executor !== undefined) throw new UsageError('--cluster and --executor cannot be used together');
   const settings = env.WINNOW_CHUNK_BYTES ? job.settings : { ...job.settings, chunkBytes: CHUNK_BYTES };
   const address = flags.cluster as string;
-  return prepareDriver({ ...job, settings }, address === 'local' ? localCluster(job, waitMs) : remoteCluster(address, waitMs));
+  return prepareDriver(
+    { ...job, settings },
+    address === 'local' ? localCluster(job, waitMs) : remoteCluster(address, waitMs),
+  );
 }
 
 function remoteCluster(address: string, waitMs: number): Cluster {

@@ -27,7 +27,9 @@ test('each invocation starts afresh', async () => {
 test('a rejected event, a failed sink or a bad workflow fails the invocation', async () => {
   await expect(createHandler({ workflow: NEEDS_TEXT })({ body: 1 })).rejects.toThrow('length()');
   await expect(createHandler({ workflow: 'lambda | print -f /no/such/folder' })({})).rejects.toThrow('no such file');
-  await expect(createHandler({ workflow: 'lambda | mtach', partialBatch: true })(sqs(['a']))).rejects.toThrow('unknown');
+  await expect(createHandler({ workflow: 'lambda | mtach', partialBatch: true })(sqs(['a']))).rejects.toThrow(
+    'unknown',
+  );
 });
 
 test('a partial batch response names only the records that were not delivered', async () => {

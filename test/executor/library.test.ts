@@ -55,15 +55,22 @@ describe.each([false, true])('with worker: %s', (worker) => {
     const [controller, input] = [new AbortController(), new PassThrough()];
     input.write('1\n');
     const consume = async () => {
-      for await (const _ of run('json', { input, signal: controller.signal, worker })) controller.abort(new Error('enough'));
+      for await (const _ of run('json', { input, signal: controller.signal, worker }))
+        controller.abort(new Error('enough'));
     };
     await expect(consume()).rejects.toThrow('enough');
     await until(() => input.destroyed);
-    await expect(all(run('json', { input: counter().input, signal: controller.signal, worker }))).rejects.toThrow('enough');
+    await expect(all(run('json', { input: counter().input, signal: controller.signal, worker }))).rejects.toThrow(
+      'enough',
+    );
   });
 
   test('a host can push and poll', async () => {
-    const running = run('$in | match "@ > `1`" else> $small | $big', { inputs: ['in'], outputs: ['big', 'small'], worker });
+    const running = run('$in | match "@ > `1`" else> $small | $big', {
+      inputs: ['in'],
+      outputs: ['big', 'small'],
+      worker,
+    });
     const [big, small] = [running.output('big'), running.output('small')];
     expect(big.poll()).toEqual([]);
     await running.input('in').push(2);
@@ -111,6 +118,7 @@ test('takes processors as objects, swaps stages, and leaves the process alone', 
     create: () => ({ process: (event, emit) => emit(-event.value) }),
   });
   const options = { input: [1, 2], plugins: [negate], swap: { sqs: 'json' }, threads: 2 };
-  for await (const event of run('sqs queue | negate', options)) expect([event < 0, listeners()]).toEqual([true, before]);
+  for await (const event of run('sqs queue | negate', options))
+    expect([event < 0, listeners()]).toEqual([true, before]);
   expect.assertions(2);
 });

@@ -81,3 +81,54 @@ test('random graphs give the same bytes, errors and exit code at any thread coun
     { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 12), endOnFailure: true },
   );
 }, 3_600_000);
+
+test('subtotals from other threads give the totals, and the order, of one thread', async () => {
+  const amount = fc.oneof(
+    { weight: 200, arbitrary: fc.integer({ min: -5, max: 9 }) },
+    fc.constantFrom(0.1, 2 ** 53, 'text'),
+  );
+  const events = fc.array(fc.record({ k: fc.constantFrom('a', 'b', 'c', 1), n: amount }), {
+    minLength: 400,
+    maxLength: 500,
+  });
+  const ending = fc.constantFrom(
+    'sum n -k k',
+    'sum n -k k -c 3',
+    'sum n',
+    'count',
+    'keycounttotal k',
+    'keycounttotal k -m 3',
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      events,
+      fc.constantFrom('', '| match "n > `0`"'),
+      ending,
+      ending,
+      async (list, filter, one, other) => {
+        const cwd = scratch({ input: list.map((event) => JSON.stringify(event)).join('\n') });
+        const workflow = `json ${filter} | $a; $a | ${one}; $a | ${other}`;
+        const env = { WINNOW_CHUNK_BYTES: '1500', WINNOW_SCHEDULE: 'static' };
+        const run = async (...flags) => (await winnow([...flags, workflow], { env, stdinFile: `${cwd}/input` })).stdout;
+        expect(await run('-j', '3', '--explain')).toContain('merged');
+        expect(await run('-j', '3')).toBe(await run('-j', '1'));
+      },
+    ),
+    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 12), endOnFailure: true },
+  );
+}, 3_600_000);
+
+test('--stats counts the same on any number of threads, even when the run stops early', async () => {
+  const cwd = scratch({ input: Array.from({ length: 500 }, (_, n) => `{"n":${n}}\n`).join('') });
+  const counts = async (threads) => {
+    const env = { WINNOW_CHUNK_BYTES: '1000', WINNOW_SCHEDULE: 'static' };
+    const args = ['-j', threads, '--stats-json', 'stats', 'json | match "n > `9`" | select n | head -n 120'];
+    const result = await winnow(args, { cwd, env, stdinFile: `${cwd}/input` });
+    return JSON.parse(result.file('stats')).stages.map((stage) => [stage.in, stage.out]);
+  };
+  expect((await counts('1')).slice(1, 3)).toEqual([
+    [130, 120],
+    [120, 120],
+  ]);
+  expect(await counts('4')).toEqual(await counts('1'));
+});

@@ -11,7 +11,10 @@ test('--new-plugin writes a processor that has help, validation and the pool', a
   expect((await run(['--new-plugin', 'width'], { cwd })).stderr).toContain('already exists');
   const env = { ...ON_THE_POOL, WINNOW_PLUGINS: 'width.ts' };
   expect((await run(['-H', 'width'], { cwd, env })).stdout).toContain('Usage: width [FLAGS] PATH');
-  expect(await run('json | width user --lable x', { cwd, env })).toMatchObject({ code: 2, stderr: expect.stringContaining('--label') });
+  expect(await run('json | width user --lable x', { cwd, env })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--label'),
+  });
   const { events } = await run(['-j', '2', 'json | width user | select width'], { cwd, env, stdin: MANY });
   expect(events).toEqual(Array.from({ length: 400 }, (_, n) => n % 7));
 });
@@ -24,7 +27,10 @@ test('a JavaScript package can export functions, and gets the running copy of wi
     'node_modules/extras/double.js': `import { defineFunction } from 'winnow-events';
       export const functions = [defineFunction({ name: 'double', parameters: ['number'], call: (n) => 2 * n })];`,
   };
-  expect(await run(['--plugin', 'extras', 'emit 4 | select double(@)'], { files })).toMatchObject({ stdout: '8\n', stderr: '' });
+  expect(await run(['--plugin', 'extras', 'emit 4 | select double(@)'], { files })).toMatchObject({
+    stdout: '8\n',
+    stderr: '',
+  });
 });
 
 test.each([
@@ -32,7 +38,11 @@ test.each([
   ['p.ts', 'export default {', 'p.ts'],
   ['p.ts', 'export const x = 1', 'exports no processor'],
   ['p.js', 'module.exports = { names: ["p"], kind: "pure", create() {} }', '`kind` must be one of'],
-  ['p.js', 'module.exports = { names: ["p"], kind: "stateless", create: () => ({ process() {}, end() {} }) }', 'stateful'],
+  [
+    'p.js',
+    'module.exports = { names: ["p"], kind: "stateless", create: () => ({ process() {}, end() {} }) }',
+    'stateful',
+  ],
 ])('a bad plugin is a usage error: %s %s', async (name, text, words) => {
   const { code, stderr } = await run(['--plugin', name, 'json | p'], { files: { 'p.ts': text, 'p.js': text } });
   expect([code, stderr]).toEqual([2, expect.stringContaining(words)]);
@@ -57,11 +67,19 @@ test.each([
 });
 
 test.each([
-  ['setTimeout(() => { throw new Error("late") }, 1); return new Promise((resolve) => setTimeout(resolve, 200))', 'late'],
+  [
+    'setTimeout(() => { throw new Error("late") }, 1); return new Promise((resolve) => setTimeout(resolve, 200))',
+    'late',
+  ],
   ['return new Promise(() => {})', 'can never happen'],
 ])('a stage that misbehaves outside its handlers fails the run: %s', async (body, words) => {
-  const files = { 'p.mjs': `export default { names: ['p'], kind: 'stateful', create: () => ({ process() {}, end() { ${body} } }) }` };
-  expect(await run(['--plugin', 'p.mjs', 'json | p'], { files })).toMatchObject({ code: 1, stderr: expect.stringContaining(words) });
+  const files = {
+    'p.mjs': `export default { names: ['p'], kind: 'stateful', create: () => ({ process() {}, end() { ${body} } }) }`,
+  };
+  expect(await run(['--plugin', 'p.mjs', 'json | p'], { files })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(words),
+  });
 });
 
 const TRACE = `const say = (name) => (subject) => console.error(name, subject?.tag ?? subject?.name ?? subject?.path ?? '');
@@ -96,7 +114,9 @@ test('each stage gets exactly one of after and error', async () => {
 
 test('the example hooks time a run, and wait for a debugger', async () => {
   const cwd = `${ROOT}/workflows/hooks`;
-  expect((await run(['--plugin', 'timing.ts', 'emit 1 2'], { cwd })).stderr).toMatch(/"emit 1 2": 0 in, 2 out\nrun: \d+ ms\n$/);
+  expect((await run(['--plugin', 'timing.ts', 'emit 1 2'], { cwd })).stderr).toMatch(
+    /"emit 1 2": 0 in, 2 out\nrun: \d+ ms\n$/,
+  );
   const waiting = start(['--plugin', 'debug-on-error.ts', 'json'], { cwd, stdin: 'oops\n', env: { DEBUG_PORT: '0' } });
   await until(() => waiting.stderr.includes('Debugger listening on ws://127.0.0.1:'));
   expect(waiting.child.exitCode).toBe(null);

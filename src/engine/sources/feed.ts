@@ -54,7 +54,8 @@ export class Feed {
     const { delivery, claim } = next;
     const { run, source, admit } = this;
     const decoded = (claim && (await claim())) ?? (delivery.chunk && (await decodeChunk(run, source, delivery.chunk)));
-    if (decoded === undefined || !(Symbol.asyncIterator in decoded)) return new Passage(run, source, delivery, decoded, admit);
+    if (decoded === undefined || !(Symbol.asyncIterator in decoded))
+      return new Passage(run, source, delivery, decoded, admit);
     if (this.stopped) this.giveBack(delivery);
     else this.inner = new Feed(run, source, () => followedBy(decoded, { ...delivery, chunk: undefined }), admit);
     return this.next();

@@ -43,7 +43,8 @@ export class Crew {
     for (const [worker, { heardAt }] of members) if (this.round - heardAt > MISSED_LIMIT) members.delete(worker);
     this.emptyRounds = members.size > 0 ? 0 : this.emptyRounds + 1;
     if (refusal && members.size > 0) this.warn(`a worker refused this run: ${refusal.reason}`);
-    if (refusal && this.emptyRounds > PATIENCE_AFTER_REFUSAL) throw new RunError(`the workers refused this run: ${refusal.reason}`);
+    if (refusal && this.emptyRounds > PATIENCE_AFTER_REFUSAL)
+      throw new RunError(`the workers refused this run: ${refusal.reason}`);
     if (this.emptyRounds * ANNOUNCE_EVERY_MS <= this.waitMs) return;
     const hint = 'start some with `winnow --worker URL`, or raise WINNOW_CLUSTER_WAIT';
     throw new RunError(`no workers on ${server} for ${this.waitMs / 1000} s`, hint);

@@ -40,7 +40,12 @@ export function describe({ graph, settings, files }: Blueprint, plan: RegionPlan
     files: needed.map(([path]) => path),
     extensions: extensionsIn(sent, registry),
   };
-  return Buffer.concat(pack(description, needed.map(([, bytes]) => bytes)));
+  return Buffer.concat(
+    pack(
+      description,
+      needed.map(([, bytes]) => bytes),
+    ),
+  );
 }
 
 /** Makes a worker's stages for a run, or throws the reason why it will not. */
@@ -50,7 +55,10 @@ export function regionFor(parcel: Buffer, registry: Registry): Promise<Region> {
   const own = extensionsIn(travellers(graph, plan), registry);
   const odd = [...extensions, ...own].find((name) => own.includes(name) !== extensions.includes(name));
   if (odd !== undefined) {
-    throw new UsageError(`only one side has a plugin for \`${odd}\``, 'start the driver and its workers with the same --plugin');
+    throw new UsageError(
+      `only one side has a plugin for \`${odd}\``,
+      'start the driver and its workers with the same --plugin',
+    );
   }
   const blueprint = { graph, settings, plugins: [], files: new Map(files.map((path, i) => [path, parts[i]])) };
   return Region.open(blueprint, plan, registry, {});

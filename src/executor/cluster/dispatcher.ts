@@ -67,7 +67,14 @@ export class Dispatcher implements Offload {
     const file = content instanceof Uint8Array ? undefined : this.reachable(content);
     if (file && !(content instanceof Uint8Array)) {
       const { start, length } = content;
-      const answered = await this.ask(source, { type: 'range', format, file, start, length, sample: sampleOf(content) });
+      const answered = await this.ask(source, {
+        type: 'range',
+        format,
+        file,
+        start,
+        length,
+        sample: sampleOf(content),
+      });
       if (answered === undefined || answered.reply) return answered;
       this.unreachable.add(file.path);
     }

@@ -12,10 +12,15 @@ export function isUnder(path: string, folders: readonly string[]): boolean {
 }
 
 /** Undefined for a file without a name, such as standard input outside Linux. */
-export function identityOf({ fd, path = `/proc/self/fd/${fd}` }: Pick<FileRange, 'fd' | 'path'>): FileIdentity | undefined {
+export function identityOf({
+  fd,
+  path = `/proc/self/fd/${fd}`,
+}: Pick<FileRange, 'fd' | 'path'>): FileIdentity | undefined {
   try {
     const status = fstatSync(fd);
-    return status.isFile() ? { path: realpathSync.native(path), size: status.size, modifiedSeconds: Math.floor(status.mtimeMs / 1000) } : undefined;
+    return status.isFile()
+      ? { path: realpathSync.native(path), size: status.size, modifiedSeconds: Math.floor(status.mtimeMs / 1000) }
+      : undefined;
   } catch {
     return undefined;
   }
@@ -23,7 +28,9 @@ export function identityOf({ fd, path = `/proc/self/fd/${fd}` }: Pick<FileRange,
 
 /** A digest of the start of a range. */
 export function sampleOf({ fd, start, length }: FileRange): string {
-  return createHash('sha256').update(bytesOf({ fd, start, length: Math.min(length, SAMPLE_BYTES) })).digest('base64');
+  return createHash('sha256')
+    .update(bytesOf({ fd, start, length: Math.min(length, SAMPLE_BYTES) }))
+    .digest('base64');
 }
 
 /** Calls `use` with the open file, if it lies under one of the folders, links resolved, and looks the same. */

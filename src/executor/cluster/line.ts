@@ -5,7 +5,16 @@ import { messageOf, RunError } from '../../event/errors.js';
 import { ownCopy, unpack } from '../parcel.js';
 import type { LogHeader, Reply } from '../region/log.js';
 import type { Crew } from './crew.js';
-import { ANNOUNCE_EVERY_MS, type Announcement, type Answer, announcementsIn, namesOf, QUEUE, type Task, VERSION } from './protocol.js';
+import {
+  ANNOUNCE_EVERY_MS,
+  type Announcement,
+  type Answer,
+  announcementsIn,
+  namesOf,
+  QUEUE,
+  type Task,
+  VERSION,
+} from './protocol.js';
 import { removeKeys, type Server } from './redis.js';
 
 /** Announcements that Redis may leave unanswered before it counts as lost. */
@@ -48,14 +57,19 @@ export class Line {
     await redis.set(names.description, description);
     const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
     const streams = { events: { maxLen: 10 } };
-    this.queue = new Queue(QUEUE, { connection: redis, prefix: names.prefix, defaultJobOptions, streams, skipVersionCheck: true });
+    this.queue = new Queue(QUEUE, {
+      connection: redis,
+      prefix: names.prefix,
+      defaultJobOptions,
+      streams,
+      skipVersionCheck: true,
+    });
     this.queue.on('error', () => {});
     this.guard(() => this.receive(receiver));
     this.timer = setInterval(() => this.guard(() => this.beat()), ANNOUNCE_EVERY_MS);
     await this.announce({ run: this.run, version: VERSION });
     await this.newsUntil(() => crew.size > 0 || this.closed);
     this.onNews = undefined;
-
   }
 
   /** @param bytes the chunk itself, for a task that has it `sent` */
@@ -63,7 +77,8 @@ export class Line {
     if (this.closed) return Promise.resolve(undefined);
     const ticket = this.tickets++;
     this.guard(async () => {
-      if (bytes) await this.redis.set(this.names.chunk(ticket), Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+      if (bytes)
+        await this.redis.set(this.names.chunk(ticket), Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
       if (!this.closed) await this.queue.add('chunk', { ...task, ticket });
     });
     return new Promise((resolve) => this.pending.set(ticket, resolve));

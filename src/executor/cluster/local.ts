@@ -26,7 +26,10 @@ export async function startLocalRedis(): Promise<{ readonly address: string; sto
   for (const deadline = Date.now() + START_TIMEOUT_MS; !existsSync(address); await pause(5)) {
     if (shell.exitCode === null && Date.now() < deadline) continue;
     await stop();
-    throw new RunError('--cluster local could not start `redis-server`', 'install it, as with `apt install redis-server`');
+    throw new RunError(
+      '--cluster local could not start `redis-server`',
+      'install it, as with `apt install redis-server`',
+    );
   }
   return { address, stop };
 }

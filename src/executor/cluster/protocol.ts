@@ -69,7 +69,14 @@ export interface FileIdentity {
 export type Source =
   /** The bytes are under the ticket's key. */
   | { readonly type: 'sent'; readonly format: Format }
-  | { readonly type: 'range'; readonly format: Format; readonly file: FileIdentity; readonly start: number; readonly length: number; readonly sample: string }
+  | {
+      readonly type: 'range';
+      readonly format: Format;
+      readonly file: FileIdentity;
+      readonly start: number;
+      readonly length: number;
+      readonly sample: string;
+    }
   | { readonly type: 'whole'; readonly options: ReadOptions; readonly name: string; readonly file?: FileIdentity };
 
 export interface Task {

@@ -17,8 +17,16 @@ export class Server {
       [this.name, this.database, this.options] = [address, 0, { path: address }];
       return;
     }
-    if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*$/.test(url.pathname) || /%(?![\da-f]{2})/i.test(address)) {
-      throw new UsageError('that is not a Redis address', 'write redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS');
+    if (
+      !url?.hostname ||
+      !/^rediss?:$/.test(url.protocol) ||
+      !/^\/?\d*$/.test(url.pathname) ||
+      /%(?![\da-f]{2})/i.test(address)
+    ) {
+      throw new UsageError(
+        'that is not a Redis address',
+        'write redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS',
+      );
     }
     const host = url.hostname.replace(/^\[|\]$/g, '');
     this.name = `${url.protocol}//${url.host}`;
@@ -58,7 +66,9 @@ export class Server {
     } catch (error) {
       redis.disconnect();
       // The client's errors carry the command that failed, which may be AUTH, so only the words are kept.
-      throw new RunError(`cannot use Redis at ${this.name}: ${messageOf(cause ?? error) || 'the connection was refused'}`);
+      throw new RunError(
+        `cannot use Redis at ${this.name}: ${messageOf(cause ?? error) || 'the connection was refused'}`,
+      );
     } finally {
       clearTimeout(timer);
     }

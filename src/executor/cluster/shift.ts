@@ -17,7 +17,12 @@ export interface Shift {
   stop(): void;
 }
 
-export function startShift(count: number, orders: WorkerOrders, workerUrl: URL, host: Pick<Host, 'env' | 'warn'>): Shift {
+export function startShift(
+  count: number,
+  orders: WorkerOrders,
+  workerUrl: URL,
+  host: Pick<Host, 'env' | 'warn'>,
+): Shift {
   const stops: (() => void)[] = [];
   const readiness: Promise<void>[] = [];
   const runThread = (): Promise<void> =>

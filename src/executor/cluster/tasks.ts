@@ -67,7 +67,12 @@ async function asOneChunk(input: ByteInput, options: ReadOptions, { run }: Regio
   const parts: Uint8Array[] = [];
   let first: Chunk | undefined;
   let size = 0;
-  for await (const { chunk } of decode(input, options, { limits, chunkBytes, warn, signal: new AbortController().signal })) {
+  for await (const { chunk } of decode(input, options, {
+    limits,
+    chunkBytes,
+    warn,
+    signal: new AbortController().signal,
+  })) {
     first ??= chunk;
     size += chunk?.content.length ?? Infinity;
     if (chunk === undefined || chunk.format !== first?.format || size > LARGEST_WHOLE) return undefined;

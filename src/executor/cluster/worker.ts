@@ -6,7 +6,16 @@ import type { CatalogueEntry, Registry } from '../../processor/registry.js';
 import { registryOf } from '../blueprint.js';
 import type { Installation } from '../job.js';
 import { regionFor } from './description.js';
-import { type Announcement, announcementsIn, type Names, namesOf, QUEUE, type Task, VERSION, type WorkerNews } from './protocol.js';
+import {
+  type Announcement,
+  announcementsIn,
+  type Names,
+  namesOf,
+  QUEUE,
+  type Task,
+  VERSION,
+  type WorkerNews,
+} from './protocol.js';
 import { keysLike, removeKeys, Server } from './redis.js';
 import { answer } from './tasks.js';
 
@@ -48,7 +57,11 @@ export class ClusterWorker {
   ) {}
 
   /** Resolves once it is listening. */
-  static async start(orders: WorkerOrders, installation: Installation, log: (message: string) => void): Promise<ClusterWorker> {
+  static async start(
+    orders: WorkerOrders,
+    installation: Installation,
+    log: (message: string) => void,
+  ): Promise<ClusterWorker> {
     const server = new Server(orders.address);
     const catalogue = orders.allowJs ? installation.catalogue : installation.catalogue.map(refusingJs);
     const registry = await registryOf(catalogue, orders.plugins);
@@ -57,7 +70,8 @@ export class ClusterWorker {
     redis.on('reconnecting', () => log(`lost Redis at ${server.name}; trying again`));
     listener.on('message', (_channel, text) => worker.attempt(worker.hear(text)));
     await listener.subscribe(announcementsIn(server.database));
-    for (const key of await keysLike(redis, namesOf('*').description)) await worker.leaveIfOrphan(/\{(.*)\}/.exec(key)?.[1] ?? '');
+    for (const key of await keysLike(redis, namesOf('*').description))
+      await worker.leaveIfOrphan(/\{(.*)\}/.exec(key)?.[1] ?? '');
     return worker;
   }
 
@@ -87,10 +101,17 @@ export class ClusterWorker {
     const { redis, id, orders, installation } = this;
     const { folders } = orders;
     try {
-      if (version !== VERSION) throw new UsageError(`it is version ${VERSION}, and the driver is ${version}`, 'install the same on both');
+      if (version !== VERSION)
+        throw new UsageError(`it is version ${VERSION}, and the driver is ${version}`, 'install the same on both');
       const description = await redis.getBuffer(names.description);
       if (description === null) throw new Error('the run is over');
-      const place = { redis, names, folders, readObject: installation.readObject, region: await regionFor(description, this.registry) };
+      const place = {
+        redis,
+        names,
+        folders,
+        readObject: installation.readObject,
+        region: await regionFor(description, this.registry),
+      };
       const work = async ({ data }: { data: Task }): Promise<void> => {
         await redis.eval(PUSH_IF_RUNNING, 2, names.description, names.replies, await answer(data, place));
       };
@@ -141,6 +162,7 @@ export class ClusterWorker {
 }
 
 function refusingJs(entry: CatalogueEntry): CatalogueEntry {
-  const refuse = (): Promise<never> => Promise.reject(new UsageError('this worker runs no code from drivers', 'start it with --allow-js'));
+  const refuse = (): Promise<never> =>
+    Promise.reject(new UsageError('this worker runs no code from drivers', 'start it with --allow-js'));
   return entry.names.includes('js') ? { ...entry, load: refuse } : entry;
 }

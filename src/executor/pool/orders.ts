@@ -14,6 +14,14 @@ export interface PoolOrders {
 }
 
 /** `fd` is -1 for a chunk in its slab. */
-export type Ticket = [slab: number, root: number, formatLength: number, fd: number, start: number, length: number, mayGather: number];
+export type Ticket = [
+  slab: number,
+  root: number,
+  formatLength: number,
+  fd: number,
+  start: number,
+  length: number,
+  mayGather: number,
+];
 
 export const TICKET_WIDTH = 7;

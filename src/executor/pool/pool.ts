@@ -100,7 +100,15 @@ export class Pool implements Offload {
     const task = { chunk, source };
     this.tasks.set(slab, task);
     const [fd, start] = inSlab ? [-1, 0] : [content.fd, content.start];
-    queue.write([slab, source.id, format.length, fd, start, content.length, Number(this.replies.mayGather)] satisfies Ticket);
+    queue.write([
+      slab,
+      source.id,
+      format.length,
+      fd,
+      start,
+      content.length,
+      Number(this.replies.mayGather),
+    ] satisfies Ticket);
     return () => this.claim(task);
   }
 

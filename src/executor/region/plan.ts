@@ -63,5 +63,7 @@ function gatherersOf(run: Run, root: number, region: Set<number>, canTravel: (st
 /** For `--explain`: where each stage runs, given the names of the two places. */
 export function placesIn({ stages }: Graph, plan: RegionPlan, shared: string, own: string): string[] {
   const gatherers = plan.roots.flatMap((root) => root.gatherers);
-  return stages.map(({ id }) => (plan.stages.includes(id) ? shared : gatherers.includes(id) ? `${shared}, merged` : own));
+  return stages.map(({ id }) =>
+    plan.stages.includes(id) ? shared : gatherers.includes(id) ? `${shared}, merged` : own,
+  );
 }

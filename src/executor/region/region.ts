@@ -47,7 +47,8 @@ export class Region {
     private readonly plan: RegionPlan,
     private readonly recorder: Recorder,
   ) {
-    for (const root of plan.roots) this.entrances.set(root.id, { ...root, admit: admission(run, run.instances[root.id]) });
+    for (const root of plan.roots)
+      this.entrances.set(root.id, { ...root, admit: admission(run, run.instances[root.id]) });
   }
 
   static async open(blueprint: Blueprint, plan: RegionPlan, registry: Registry, env: Host['env']): Promise<Region> {

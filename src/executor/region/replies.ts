@@ -39,7 +39,8 @@ export class Replies {
       const block = new Block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content));
       batch = run.codecs.open(chunk.format, block, intsView(table));
     }
-    if (header.type === 'log') return new Playback(run, source, batch, reply, (rows) => this.recount(source, chunk, rows));
+    if (header.type === 'log')
+      return new Playback(run, source, batch, reply, (rows) => this.recount(source, chunk, rows));
     addCounts(run, header);
     return batch;
   }
@@ -52,7 +53,15 @@ export class Replies {
     this.counted = this.counted.then(async () => {
       const region = await Region.open(blueprint, plan, run.registry, run.host.env);
       await region.prepare(format);
-      const reply = region.work({ ticket: 0, root: source.id, format, bytes, senderHasBytes: true, mayGather: false, rows });
+      const reply = region.work({
+        ticket: 0,
+        root: source.id,
+        format,
+        bytes,
+        senderHasBytes: true,
+        mayGather: false,
+        rows,
+      });
       addCounts(run, unpack<LogHeader>(Buffer.concat(reply)).header);
     });
   }
