@@ -1,5 +1,11 @@
 import type { Registry } from '../processor/registry.js';
+import { bashScript } from './insight/completion/bash.js';
+import { fishScript } from './insight/completion/fish.js';
+import { vocabularyOf } from './insight/completion/vocabulary.js';
+import { zshScript } from './insight/completion/zsh.js';
 
-export async function completionScript(_shell: 'bash' | 'zsh' | 'fish', _registry: Registry): Promise<string> {
-  throw new Error('not built yet');
+const SCRIPTS = { bash: bashScript, zsh: zshScript, fish: fishScript };
+
+export async function completionScript(shell: keyof typeof SCRIPTS, registry: Registry): Promise<string> {
+  return SCRIPTS[shell](await vocabularyOf(registry));
 }
