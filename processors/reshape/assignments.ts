@@ -1,0 +1,33 @@
+// What `set`, `default` and `rename` share: arguments that come in twos, and names that nest.
+import { Event, type Stage, UsageError } from 'winnow-events';
+
+export const NESTING_HELP = 'A dot in a name nests; write `\\.` for a dot that is part of the name.';
+
+/** The words in twos. `second` is what help calls the second of each. */
+export function inPairs(words: readonly string[], second: string): [string, string][] {
+  if (words.length % 2 === 1) {
+    throw new UsageError(`\`${words.at(-1)}\` has no ${second}`, 'arguments come in twos; quote any that has spaces');
+  }
+  return words.flatMap((word, i) => (i % 2 === 0 ? [[word, words[i + 1]]] : []));
+}
+
+export function splitName(dotted: string): string[] {
+  const names = dotted.split(/(?<!\\)\./).map((name) => name.replaceAll('\\.', '.'));
+  if (names.length > 1 && names.includes('')) throw new UsageError(`\`${dotted}\` has an empty part`, NESTING_HELP);
+  return names;
+}
+
+export type Setter = (event: Event, value: Event) => Event;
+
+const EMPTY = Event.of({});
+
+/** Like `event.with`, but a nested name is spliced in too, without the rest of the event being parsed. */
+export function setterOf([first, ...rest]: readonly string[], stage: Stage): Setter {
+  const outer = stage.path(first);
+  if (rest.length === 0) return (event, value) => event.with(outer, value);
+  const inside = stage.path(...rest);
+  return (event, value) => {
+    const part = event.pick(outer);
+    return event.with(outer, (part.isObject ? part : EMPTY).with(inside, value));
+  };
+}

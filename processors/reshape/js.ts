@@ -1,0 +1,62 @@
+import { defineProcessor, RunError, text, toggle } from 'winnow-events';
+import { compileScript, DROPPED } from './script/compile.js';
+import { frozen, privateCopy, revised } from './script/values.js';
+
+export default defineProcessor({
+  names: ['js'],
+  summary: 'run JavaScript statements on each event',
+  details: [
+    'The code gets `e`, a private copy of the event, which is passed on as the code leaves it.',
+    '`return false` drops the event, and returning an object or array replaces it.',
+    "`emit(value)` sends an extra event, and `emit(value, 'name')` sends one to the port `name>`.",
+    'Integers beyond 2^53 are bigints. The code is synchronous, and has all the rights of the process.',
+    'Without --state it runs on every thread, so it must remember nothing.',
+  ].join(' '),
+  kind: ({ state }) => (state ? 'stateful' : 'stateless'),
+  filter: true,
+  outputs: { '*': "what the code sends with `emit(value, 'name')`" },
+  args: { code: text({ words: 'rest' }) },
+  flags: { state: toggle({ help: "give the code a lasting object, `state`, which the command's --state saves" }) },
+  examples: [
+    {
+      run: `js 'e.square = e.n ** 2; return e.square > 1'`,
+      input: [{ n: 1 }, { n: 3 }],
+      output: [{ n: 3, square: 9 }],
+    },
+    {
+      run: `js --state 'e.total = state.total = (state.total ?? 0) + e.n'`,
+      input: [{ n: 1 }, { n: 3 }],
+      output: [
+        { n: 1, total: 1 },
+        { n: 3, total: 4 },
+      ],
+    },
+    {
+      run: `js 'for (const tag of e.tags) emit(tag); return false'`,
+      input: [{ tags: ['a', 'b'] }],
+      output: ['a', 'b'],
+    },
+  ],
+  create({ code, state }, stage) {
+    const ports = new Map(stage.outputs.map((name) => [name, stage.port(name)]));
+    let main = stage.emit;
+    const script = compileScript(code, {
+      emit: (value, port) => (port === undefined ? main : ports.get(port))?.(frozen(value)),
+      state: state ? stage.state<unknown>({}) : undefined,
+    });
+    return {
+      process(event, emit) {
+        main = emit;
+        const original = event.value;
+        let result: unknown;
+        try {
+          result = script(privateCopy(original));
+        } catch (error) {
+          const lacksState = error instanceof ReferenceError && error.message === 'state is not defined';
+          throw lacksState ? new RunError('the code uses `state`', 'write: js --state CODE') : error;
+        }
+        if (result !== DROPPED) emit(revised(event, original, result));
+      },
+    };
+  },
+});

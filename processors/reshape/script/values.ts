@@ -1,0 +1,126 @@
+// Between events, which never change, and the values of a script, which it may change at will and keep.
+import { Event, entriesOf, isArray, isObject, type JsonObject, objectFrom, type Value } from 'winnow-events';
+
+type Loose = Record<string, unknown>;
+
+/** Only a value that contains itself goes deeper. */
+const DEEPEST = 2000;
+/** Beyond this many changed fields, building the object anew is cheaper than splicing each in. */
+const MOST_SPLICES = 8;
+
+export function privateCopy(value: Value): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isArray(value)) return value.map(privateCopy);
+  // Spreading makes `__proto__` a field of the copy, so the assignment below cannot reach the prototype.
+  const copy: Loose = { ...value };
+  for (const name in value) if (typeof value[name] === 'object') copy[name] = privateCopy(value[name]);
+  return copy;
+}
+
+const isWritten = (value: unknown): boolean =>
+  value !== undefined && typeof value !== 'function' && typeof value !== 'symbol';
+
+function isPlain(value: unknown): value is Loose {
+  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** A copy that the script cannot reach, by the rules of `JSON.stringify`, plus bigints, Maps and Sets. */
+export function frozen(value: unknown, depth = 0): Value {
+  switch (typeof value) {
+    case 'string':
+    case 'boolean':
+      return value;
+    case 'number':
+      // Adding 0 turns -0 into the 0 that it is written as.
+      return Number.isFinite(value) ? value + 0 : null;
+    case 'bigint':
+      return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    case 'object':
+      return value === null ? null : frozenObject(value, depth + 1);
+    default:
+      return null;
+  }
+}
+
+function frozenObject(value: object, depth: number): Value {
+  if (depth > DEEPEST) throw new Error('the result contains itself');
+  if (Array.isArray(value)) {
+    const items: Value[] = [];
+    for (const item of value) items.push(frozen(item, depth));
+    return items;
+  }
+  const { toJSON } = value as Loose;
+  if (typeof toJSON === 'function') return frozen(toJSON.call(value), depth);
+  if (value instanceof Promise) throw new Error('the result holds a promise, and `js` does not wait for one');
+  if (value instanceof Set || ArrayBuffer.isView(value)) return frozenObject([...(value as Iterable<unknown>)], depth);
+  const fields: [string, Value][] = [];
+  for (const [name, part] of value instanceof Map ? value : Object.entries(value)) {
+    if (isWritten(part)) fields.push([String(name), frozen(part, depth)]);
+  }
+  return objectFrom(fields);
+}
+
+function isUntouched(value: unknown, original: Value): boolean {
+  if (typeof original !== 'object' || original === null) return value === original;
+  if (isArray(original)) {
+    if (!Array.isArray(value) || value.length !== original.length) return false;
+    return original.every((item, i) => isUntouched(value[i], item));
+  }
+  if (!isPlain(value)) return false;
+  const [names, had] = [Object.keys(value), Object.keys(original)];
+  return (
+    names.length === had.length && had.every((name, i) => name === names[i] && isUntouched(value[name], original[name]))
+  );
+}
+
+/**
+ * The event for what a script made of its copy of `event`, whose value is `original`. Whatever the script left alone
+ * is taken from `event`, and so keeps the spelling of its numbers and the place of integer-like names.
+ */
+export function revised(event: Event, original: Value, value: unknown): Event {
+  if (isObject(original) && isPlain(value)) return spliced(event, original, value) ?? rebuilt(event, original, value);
+  if (isUntouched(value, original)) return event;
+  if (!isArray(original) || !Array.isArray(value)) return Event.of(frozen(value));
+  const items = event.items() as Event[];
+  return Event.array(
+    Array.from(value, (item, i) => (i < items.length ? revised(items[i], original[i], item) : Event.of(frozen(item)))),
+  );
+}
+
+/** The usual case: a few fields were set, and none was removed or moved. Otherwise undefined. */
+function spliced(event: Event, original: JsonObject, value: Loose): Event | undefined {
+  const [names, had] = [Object.keys(value), Object.keys(original)];
+  if (names.length < had.length) return undefined;
+  let result = event;
+  let splices = 0;
+  let parts: Map<string, Event> | undefined;
+  for (let i = 0; i < names.length; i++) {
+    const name = names[i];
+    const part = value[name];
+    const before = i < had.length ? original[name] : undefined;
+    if (i < had.length && name !== had[i]) return undefined;
+    if (before === undefined ? !isWritten(part) : isUntouched(part, before)) continue;
+    if (!isWritten(part) || ++splices > MOST_SPLICES) return undefined;
+    if (typeof before === 'object' && before !== null) {
+      parts ??= event.fields();
+      result = result.with(name, revised(parts.get(name) as Event, before, part));
+    } else result = result.with(name, frozen(part));
+  }
+  return result;
+}
+
+function rebuilt(event: Event, original: JsonObject, value: Loose): Event {
+  let names = Object.keys(value);
+  if (!names.some((name) => Object.hasOwn(original, name))) return Event.of(frozen(value));
+  // JavaScript lists integer-like names first, so their order says nothing of what the script meant.
+  if (/^\d+$/.test(names[0])) names = [...new Set([...entriesOf(original).map(([name]) => name), ...names])];
+  const parts = event.fields();
+  return Event.fromFields(
+    names
+      .filter((name) => Object.hasOwn(value, name) && isWritten(value[name]))
+      .map((name) => {
+        const part = parts.get(name);
+        return [name, part ? revised(part, original[name], value[name]) : frozen(value[name])];
+      }),
+  );
+}
