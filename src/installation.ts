@@ -5,5 +5,5 @@ import type { Installation } from './executor/job.js';
 export const installation: Installation = {
   catalogue,
   workerUrl: new URL('./worker.js', import.meta.url),
-  readObject: () => Promise.reject(new Error('no S3 reader')),
+  readObject: async (url, stage) => (await import('../processors/aws/s3-files.js')).readS3(url, stage),
 };

@@ -1,0 +1,165 @@
+// S3 objects as files. Nothing here calls `stage.announce`: that is for the stage that uses them.
+import type { _Object, CompletedPart } from '@aws-sdk/client-s3';
+import { messageOf, pause, RunError, type Stage, UsageError } from 'winnow-events';
+import { Resource } from './service/clients.js';
+import { tolerate, troubleOf } from './service/errors.js';
+
+export interface S3Object {
+  /** `s3://BUCKET/KEY`, with nothing escaped. */
+  readonly name: string;
+  readonly size: number;
+  readonly etag: string;
+}
+
+/** Calls come one at a time. The object appears, whole, at `finish`. */
+export interface S3Upload {
+  write(bytes: Uint8Array): Promise<void>;
+  finish(): Promise<void>;
+  /** Discards what was written. Never rejects. */
+  abort(): Promise<void>;
+}
+
+/** Dropped connections in a row that may bring no byte. */
+const MOST_DROPS = 6;
+const DROP_PAUSE_MS = 100;
+const PART_BYTES = 8 * 1024 * 1024;
+/** An upload has 10,000 parts at most, so their size doubles after each so many. */
+const PARTS_OF_ONE_SIZE = 1000;
+
+/** Splits `BUCKET/KEY`, with or without `s3://`. */
+export function locate(url: string): { Bucket: string; Key: string } {
+  const [, Bucket, Key = ''] = /^(?:s3:\/\/)?([^/]*)(?:\/(.*))?$/s.exec(url) as string[];
+  if (Bucket === '') throw new UsageError(`\`${url}\` names no bucket`, 'write s3://BUCKET/KEY');
+  return { Bucket, Key };
+}
+
+export const urlOf = (bucket: string, key: string): string => `s3://${bucket}/${key}`;
+
+/** Everything whose key starts with the URL's, in name order. */
+export async function* listing(url: string, stage: Stage): AsyncIterable<_Object> {
+  const { Bucket, Key: Prefix } = locate(url);
+  const bucket = new Resource('s3', url, stage);
+  let ContinuationToken: string | undefined;
+  do {
+    const page = await bucket.call('ListBucket', (s3) => s3.listObjectsV2({ Bucket, Prefix, ContinuationToken }));
+    yield* page.Contents ?? [];
+    ContinuationToken = page.NextContinuationToken;
+  } while (ContinuationToken);
+}
+
+/** Undefined if there is no such object, or if S3 will not say. */
+export async function headS3(url: string, stage: Stage): Promise<S3Object | undefined> {
+  const { Bucket, Key } = locate(url);
+  if (Key === '' || Key.endsWith('/')) return undefined;
+  try {
+    const head = await new Resource('s3', url, stage).call('GetObject', (s3) => s3.headObject({ Bucket, Key }));
+    return { name: urlOf(Bucket, Key), size: head.ContentLength ?? 0, etag: head.ETag ?? '' };
+  } catch (error) {
+    // The answer to HEAD has no body, so it is the next call that can tell what is wrong.
+    if (troubleOf(error) === 'setup' || troubleOf(error) === 'transient') throw error;
+    return undefined;
+  }
+}
+
+/** The one object of this name; or else those in the folder of this name; or else all with this prefix, if any. */
+export async function listS3(url: string, stage: Stage): Promise<S3Object[]> {
+  const exact = await headS3(url, stage);
+  if (exact) return [exact];
+  const { Bucket, Key: prefix } = locate(url);
+  const objects: S3Object[] = [];
+  for await (const { Key = '', Size = 0, ETag = '' } of listing(url, stage)) {
+    const object = { name: urlOf(Bucket, Key), size: Size, etag: ETag };
+    const isFolderMark = Key.endsWith('/') && Size === 0;
+    if (isFolderMark) continue;
+    if (Key === prefix) return [object];
+    objects.push(object);
+  }
+  const inFolder = objects.filter(({ name }) => name.startsWith(urlOf(Bucket, `${prefix}/`)));
+  return inFolder.length > 0 ? inFolder : objects;
+}
+
+/** The object's bytes. Nothing is fetched until they are asked for. */
+export async function readS3(url: string, stage: Stage): Promise<AsyncIterable<Uint8Array>> {
+  return download(url, stage);
+}
+
+/** Continues after a dropped connection, unless the object has changed. */
+async function* download(url: string, stage: Stage): AsyncGenerator<Uint8Array> {
+  const object = new Resource('s3', url, stage);
+  let etag: string | undefined;
+  let offset = 0;
+  for (let drops = 0; ; drops++) {
+    const request = { ...locate(url), ...(offset > 0 && { Range: `bytes=${offset}-`, IfMatch: etag }) };
+    const response = await object
+      .call('GetObject', (s3) => s3.getObject(request, { abortSignal: stage.signal }))
+      .catch(tolerate('PreconditionFailed'));
+    if (response === undefined || (offset > 0 && response.ETag !== etag))
+      throw new RunError(`${url} was replaced while it was being read`);
+    etag = response.ETag;
+    const end = offset + (response.ContentLength ?? Infinity);
+    try {
+      for await (const bytes of response.Body as AsyncIterable<Uint8Array>) {
+        offset += bytes.length;
+        drops = 0;
+        yield bytes;
+      }
+      return;
+    } catch (error) {
+      if (offset === end) return;
+      if (drops >= MOST_DROPS || stage.signal.aborted)
+        throw new RunError(`${url}: the connection was lost at byte ${offset}: ${messageOf(error)}`);
+    }
+    stage.count('resumed');
+    await pause(DROP_PAUSE_MS * 2 ** drops, stage.signal);
+  }
+}
+
+/** One PutObject if the object is small, and otherwise a multipart upload. */
+export function createS3(url: string, stage: Stage, options: { region?: string; type?: string } = {}): S3Upload {
+  const where = locate(url);
+  if (where.Key === '') throw new UsageError(`\`${url}\` names no object`, 'write s3://BUCKET/KEY');
+  const whole = { ...where, ContentType: options.type };
+  const object = new Resource('s3', url, stage, options);
+  const Parts: CompletedPart[] = [];
+  let UploadId: string | undefined;
+  let pending: Uint8Array[] = [];
+  let pendingBytes = 0;
+
+  async function sendPart(Body: Uint8Array): Promise<void> {
+    UploadId ??= (await object.call('PutObject', (s3) => s3.createMultipartUpload(whole))).UploadId;
+    const PartNumber = Parts.length + 1;
+    const { ETag } = await object.call('PutObject', (s3) => s3.uploadPart({ ...where, UploadId, PartNumber, Body }));
+    Parts.push({ PartNumber, ETag });
+  }
+  const partBytes = (): number => PART_BYTES * 2 ** Math.floor(Parts.length / PARTS_OF_ONE_SIZE);
+
+  return {
+    async write(bytes) {
+      // The caller may use its buffer again.
+      pending.push(Buffer.from(bytes));
+      pendingBytes += bytes.length;
+      if (pendingBytes < partBytes()) return;
+      let rest = Buffer.concat(pending);
+      for (let size = partBytes(); rest.length >= size; rest = rest.subarray(size), size = partBytes())
+        await sendPart(rest.subarray(0, size));
+      [pending, pendingBytes] = [[rest], rest.length];
+    },
+    async finish() {
+      const Body = Buffer.concat(pending);
+      if (UploadId === undefined) {
+        await object.call('PutObject', (s3) => s3.putObject({ ...whole, Body }));
+        return;
+      }
+      if (Body.length > 0) await sendPart(Body);
+      const request = { ...where, UploadId, MultipartUpload: { Parts } };
+      await object.call('PutObject', (s3) => s3.completeMultipartUpload(request));
+      UploadId = undefined;
+    },
+    async abort() {
+      if (UploadId === undefined) return;
+      await object
+        .once('AbortMultipartUpload', (s3) => s3.abortMultipartUpload({ ...where, UploadId }))
+        .catch((error: unknown) => stage.warn(`an unfinished upload remains: ${messageOf(error)}`));
+    },
+  };
+}

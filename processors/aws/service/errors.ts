@@ -1,0 +1,100 @@
+// Turns whatever the SDK throws into one line that names the resource and the fix.
+import { messageOf, RunError } from 'winnow-events';
+
+/** What a call is for. */
+export interface Purpose {
+  /** The IAM action, such as `s3:GetObject`. */
+  readonly action: string;
+  /** As the user would name it, such as `queue jobs`. */
+  readonly resource: string;
+}
+
+/**
+ * - `setup`: no call can work, for want of credentials or a region.
+ * - `transient`: the same call may work later.
+ * - `invalid`: the service refuses what was sent.
+ */
+type Trouble = 'setup' | 'transient' | 'denied' | 'missing' | 'invalid' | 'other';
+
+export class AwsError extends RunError {
+  constructor(
+    message: string,
+    hint: string | undefined,
+    readonly trouble: Trouble,
+    /** The service's name for it. */
+    readonly code: string,
+  ) {
+    super(message, hint);
+  }
+}
+
+interface SdkError extends Error {
+  readonly code?: string;
+  readonly $metadata?: { readonly httpStatusCode?: number };
+  readonly $response?: { readonly headers?: Readonly<Record<string, string>> };
+}
+
+const BAD_CREDENTIALS =
+  /^(InvalidAccessKeyId|InvalidClientTokenId|UnrecognizedClient|SignatureDoesNotMatch|InvalidSignature|ExpiredToken|InvalidToken)/;
+const WRONG_REGION = /^(PermanentRedirect|AuthorizationHeaderMalformed|IllegalLocationConstraint)/;
+const MISSING = /NotFound|NoSuch|DoesNotExist|NonExistent/;
+const DENIED = /AccessDenied|AuthorizationError|Forbidden/;
+const TRANSIENT =
+  /Throttl|ThroughputExceeded|LimitExceeded|OverLimit|TooManyRequests|SlowDown|Timeout|ModelNotReady|ServiceUnavailable|Internal/;
+const INVALID = /^(Validation|InvalidArgument|InvalidParameter|InvalidMessageContents|BatchRequestTooLong)/;
+const NETWORK = /^(E[A-Z_]{3,}|ERR_STREAM_PREMATURE_CLOSE)$/;
+
+export function explain(thrown: unknown, { action, resource }: Purpose, region: string | undefined): AwsError {
+  const error = (thrown instanceof Error ? thrown : new Error(String(thrown))) as SdkError;
+  const { name, code = '' } = error;
+  const status = error.$metadata?.httpStatusCode ?? 0;
+  const detail = messageOf(error).split('\n')[0] || code || name;
+  const as = (trouble: Trouble, message: string, hint?: string): AwsError =>
+    Object.assign(new AwsError(`${resource}: ${message}`, hint, trouble, name), { cause: error });
+
+  if (name === 'CredentialsProviderError' || name === 'TokenProviderError') {
+    const found = /any providers/.test(detail) ? 'no AWS credentials were found' : detail;
+    return as('setup', found, 'set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY');
+  }
+  if (region === undefined)
+    return as('setup', 'no valid AWS region is set', 'set AWS_REGION, for example to us-east-1');
+  if (BAD_CREDENTIALS.test(name))
+    return as('setup', `AWS refused the credentials (${name})`, 'renew them, and check AWS_PROFILE and AWS_REGION');
+  if (WRONG_REGION.test(name) || status === 301) {
+    const actual = error.$response?.headers?.['x-amz-bucket-region'] ?? /expecting '([\w-]+)'/.exec(detail)?.[1];
+    return as('other', `it is not in region ${region}`, `set AWS_REGION to ${actual ?? 'its region'}`);
+  }
+  if (name === 'NoSuchBucket') return as('missing', 'no such bucket', 'check its name');
+  if (name === 'NoSuchKey') return as('missing', 'no such object', 'check its key');
+  if (name.startsWith('KMS') && !TRANSIENT.test(name)) return as('denied', detail, 'check the KMS key and its policy');
+  if (MISSING.test(name)) return as('missing', `not found in region ${region}`, 'check its name and AWS_REGION');
+  if (TRANSIENT.test(name) || status === 429 || status >= 500) return as('transient', `${name}: ${detail}`);
+  if (DENIED.test(name) || status === 403) return as('denied', 'access denied', `allow ${action} on it`);
+  if (NETWORK.test(code))
+    return as('transient', `the connection failed: ${detail}`, 'check the network, AWS_REGION and AWS_ENDPOINT_URL');
+  return as(INVALID.test(name) ? 'invalid' : 'other', detail);
+}
+
+export const troubleOf = (error: unknown): Trouble | undefined =>
+  error instanceof AwsError ? error.trouble : undefined;
+
+/** For `catch`: gives undefined for the errors that the service calls by these names. */
+export function tolerate(...codes: string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (error instanceof AwsError && codes.includes(error.code)) return undefined;
+    throw error;
+  };
+}
+
+/** The same message as an error that rejects one event and lets the run go on. */
+export function forOneEvent(error: unknown): Error {
+  const hint = error instanceof RunError && error.hint ? `; ${error.hint}` : '';
+  return new Error(messageOf(error) + hint);
+}
+
+/** What a batching sink does about an error. */
+export function remedy(error: unknown): 'retry' | 'split' | 'fail' {
+  const trouble = troubleOf(error);
+  if (trouble === 'invalid') return 'split';
+  return trouble === 'transient' ? 'retry' : 'fail';
+}
