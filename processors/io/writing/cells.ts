@@ -1,0 +1,15 @@
+// An event as a row of a table.
+import type { Event } from 'winnow-events';
+
+/** The column of events that are not objects. */
+export const BARE_COLUMN = 'value';
+
+export function cellsOf(event: Event): Map<string, Event> {
+  return event.isObject ? event.fields() : new Map([[BARE_COLUMN, event]]);
+}
+
+/** The contents of a string, or any other JSON as it is spelt. */
+export function unquoted(json: string): string {
+  if (json[0] !== '"') return json;
+  return json.includes('\\') ? JSON.parse(json) : json.slice(1, -1);
+}
