@@ -1,0 +1,31 @@
+// How much a sort may hold before it spills.
+import { getHeapStatistics } from 'node:v8';
+import { Event, optionKind, type Stage, UsageError } from 'winnow-events';
+import type { Row } from './rows.js';
+
+const VARIABLE = 'WINNOW_SORT_MEMORY';
+const DEFAULT_BYTES = 256 * 1024 * 1024;
+/** The row, the headers of its strings, and its places in arrays. */
+const ROW_OVERHEAD = 128;
+
+function parseSize(word: string, subject = ''): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(word) ?? [];
+  const bytes = Number(amount) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase());
+  if (bytes >= 1) return bytes;
+  throw new UsageError(`${subject}must be a size such as 64M or 2G, not \`${word}\``);
+}
+
+export const memoryFlag = optionKind('SIZE', (word) => parseSize(word))({
+  help: `spill to disk beyond this much (default: ${VARIABLE}, or 256M)`,
+});
+
+/** In bytes. Whatever was asked for, spilling is better than running out of heap. */
+export function memoryBudget(flag: number | undefined, stage: Stage): number {
+  const variable = stage.compile(`env('${VARIABLE}')`).evaluate(Event.of(null));
+  const wanted = flag ?? (variable ? parseSize(String(variable), `${VARIABLE} `) : DEFAULT_BYTES);
+  return Math.min(wanted, getHeapStatistics().heap_size_limit / 4);
+}
+
+/** At most: a string takes two bytes a character once any is beyond Latin-1. */
+export const bytesOf = ({ key, text }: Row): number =>
+  ROW_OVERHEAD + 2 * text.length + (typeof key === 'string' ? key.length : 0);
