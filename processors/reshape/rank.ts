@@ -36,7 +36,7 @@ export default defineProcessor({
       if (size === 1) return asc ? 0 : 100;
       return Math.round(((asc ? rank - 1 : size - rank) / (size - 1)) * 100 * 100) / 100;
     };
-    const handlers = gatherSamples({ value, key, cacheSize, keepEvents: true }, stage, ({ values, events }) => {
+    return gatherSamples({ value, key, cacheSize, keepEvents: true }, stage, ({ values, events }) => {
       const order = [...values.keys()].sort((a, b) => (asc ? values[a] - values[b] : values[b] - values[a]));
       let rank = 0;
       order.forEach((index, place) => {
@@ -45,6 +45,5 @@ export default defineProcessor({
         stage.emit(percentile ? ranked.with(percentileLabel, percentileOf(rank, order.length)) : ranked);
       });
     });
-    return { ...handlers, trigger: handlers.end };
   },
 });

@@ -17,15 +17,16 @@ interface Sampling {
   readonly order?: 'recent' | 'first-seen';
 }
 
-/** Gives each key's sample to `finish`, when the key is evicted or at the end. */
+/** Gives each key's sample to `finish`, when the key is evicted, on a trigger, or at the end. */
 export function gatherSamples(
   { value, key, cacheSize, keepEvents, order }: Sampling,
   stage: Stage,
   finish: (sample: Sample, key: string) => void,
-): Required<Pick<Handlers, 'process' | 'end'>> {
+): Handlers {
   const [numberOf, nameOf] = [operand(value, stage, asDouble), groupName(key, stage)];
   const onEvict = (name: unknown, sample: Sample): void => finish(sample, name as string);
   const samples = stage.keyedState<Sample>({ max: cacheSize, holds: true, order, onEvict });
+  const end = (): void => samples.drain(onEvict);
   return {
     process(event) {
       const number = numberOf(event);
@@ -38,7 +39,8 @@ export function gatherSamples(
       sample.values.push(number);
       if (keepEvents) sample.events.push(event.keep());
     },
-    end: () => samples.drain(onEvict),
+    trigger: end,
+    end,
   };
 }
 
