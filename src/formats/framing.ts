@@ -19,6 +19,12 @@ const MOST_WINDOWS = 16;
 /** A record may be waiting for the LF of its CRLF. The codec applies the exact limit. */
 const exceeds = (openBytes: number, { limits }: Framing): boolean => openBytes > limits.maxRecordBytes + 1;
 
+/** How much to show a cutter next. It stops just past the limit, so that refusing a record takes nothing after it. */
+function stride(openBytes: number, framing: Framing): number {
+  const { chunkBytes, limits } = framing;
+  return exceeds(openBytes, framing) ? chunkBytes : Math.min(chunkBytes, limits.maxRecordBytes + 2 - openBytes);
+}
+
 function refusal(start: Buffer, { limits, origin }: Framing): Piece {
   return { fault: { ...oversizeFault(start, limits), origin } };
 }
@@ -40,7 +46,7 @@ function gap(lines: number, { origin }: Framing): Piece {
 }
 
 export async function* streamPieces(stream: ByteStream, framing: Framing): AsyncGenerator<Piece> {
-  const { format, origin, chunkBytes } = framing;
+  const { format, origin } = framing;
   let cutter = framing.newCutter();
   let open: Buffer[] = [];
   let openBytes = 0;
@@ -53,8 +59,9 @@ export async function* streamPieces(stream: ByteStream, framing: Framing): Async
   };
 
   for await (const bytes of stream) {
-    for (let at = 0; at < bytes.length; at += chunkBytes) {
-      let piece = asBuffer(bytes.subarray(at, at + chunkBytes));
+    for (let at = 0; at < bytes.length; ) {
+      let piece = asBuffer(bytes.subarray(at, at + stride(openBytes, framing)));
+      at += piece.length;
       if (skippedLines !== undefined) {
         const end = cutter.skip(piece);
         skippedLines += countOf(end === NO_CUT ? piece : piece.subarray(0, end), 0x0a);
@@ -119,11 +126,11 @@ export class FileFramer {
 
   /** Undefined if the record at `start` is too large, and `start` itself if it is still being written. */
   private followedCut(start: number): number | undefined {
-    const { chunkBytes } = this.framing;
-    const cutter = this.framing.newCutter();
-    for (let at = start; at < this.size; at += chunkBytes) {
-      if (exceeds(at - start, this.framing)) return undefined;
-      const cut = cutter.cut(this.read(at, chunkBytes));
+    const { framing } = this;
+    const cutter = framing.newCutter();
+    for (let at = start; at < this.size; at += stride(at - start, framing)) {
+      if (exceeds(at - start, framing)) return undefined;
+      const cut = cutter.cut(this.read(at, stride(at - start, framing)));
       if (cut !== NO_CUT && at + cut > start) return at + cut;
     }
     return this.growing && !cutter.closed ? start : this.size;
@@ -131,15 +138,15 @@ export class FileFramer {
 
   private *passOver(start: number): Generator<Piece, number> {
     const { framing, size } = this;
-    const { format, origin, chunkBytes } = framing;
+    const { format, origin } = framing;
     const cutter = framing.newCutter();
     const refused = refusal(this.read(start, PREVIEW_BYTES), framing);
     // A record that is still growing would be refused again by every later read.
     if (!this.growing) yield refused;
     let lines = 0;
     let end: number | undefined;
-    for (let at = start; at < size && end === undefined; at += chunkBytes) {
-      const piece = this.read(at, chunkBytes);
+    for (let at = start; at < size && end === undefined; at += stride(at - start, framing)) {
+      const piece = this.read(at, stride(at - start, framing));
       const cut = exceeds(at - start, framing) ? cutter.skip(piece) : cutter.cut(piece);
       lines += countOf(cut === NO_CUT ? piece : piece.subarray(0, cut), 0x0a);
       if (cut !== NO_CUT) end = at + cut;
