@@ -209,6 +209,10 @@ export class StageServices implements Stage {
     this.run.host.debug(`${this.instance.label}: ${message}`);
   }
 
+  get env(): Stage['env'] {
+    return this.run.host.env;
+  }
+
   readFile(path: string): Buffer {
     try {
       const bytes = this.run.host.readFile(path);

@@ -111,6 +111,8 @@ interface Reporting {
 }
 
 interface Files {
+  /** The run's environment variables. A program that embeds winnow may give others than the process's own. */
+  readonly env: Readonly<Record<string, string | undefined>>;
   /** Reads a file that an argument names, once for all threads. Throws a `UsageError`. */
   readFile(path: string): Buffer;
   /** Standard input. Call it in `create`, so that a second reader is caught at start-up. */
