@@ -1,0 +1,58 @@
+import { isUtf8 } from 'node:buffer';
+import { setMaxListeners } from 'node:events';
+import { defineProcessor, type Emit, type Event, expression, field, text, toggle } from 'winnow-events';
+import { eventIfJson } from '../shared/json-text.js';
+import { trimEnd } from '../shared/trim.js';
+import { OUTPUT_LIMIT_MIB, runCommand } from './command.js';
+
+export default defineProcessor({
+  names: ['exec'],
+  summary: 'run a command on each event, and set a field to its output',
+  details:
+    'The command is run without a shell, and reads the event as a line of JSON. Its stderr is discarded. If it fails, ' +
+    `or writes more than ${OUTPUT_LIMIT_MIB} MiB, the event is dropped. With --concurrency, events still keep their order.`,
+  kind: 'sink',
+  filter: true,
+  concurrency: 1,
+  args: { command: text({ repeatable: true, afterDashes: true, help: 'the program and its arguments' }) },
+  flags: {
+    path: expression({ short: 'p', help: 'send this value instead, still as JSON; where it is null, run nothing' }),
+    label: field({ short: 'l', default: 'exec_output', help: 'the field to set' }),
+    jsonDecode: toggle({ short: 'j', help: 'parse the output, if it is JSON' }),
+    passThrough: toggle({ help: 'when the command fails, pass the event unchanged' }),
+  },
+  examples: [
+    {
+      run: 'exec -p name -j -l loud -- tr a-z A-Z | print',
+      input: [{ name: 'ana' }],
+      output: [{ name: 'ana', loud: 'ANA' }],
+    },
+  ],
+  create({ command, path, label, jsonDecode, passThrough }, stage) {
+    const closing = new AbortController();
+    setMaxListeners(0, closing.signal);
+
+    const withOutput = (event: Event, bytes: Buffer): Event => {
+      if (!isUtf8(bytes)) throw new Error(`the output of ${command[0]} is not UTF-8`);
+      const output = trimEnd(bytes.toString());
+      return output === '' ? event : event.with(label, (jsonDecode && eventIfJson(output)) || output);
+    };
+
+    return {
+      async start(event): Promise<(emit: Emit) => void> {
+        const input = path?.project(event) ?? event;
+        if (path && input.isNull) return (emit) => emit(event);
+        const ending = await runCommand(command, `${input.text()}\n`, { env: stage.env, signal: closing.signal });
+        if (ending.kind === 'succeeded') return (emit) => emit(withOutput(event, ending.output));
+        // Ctrl-C reaches the command too, and that is no verdict on the event.
+        if (ending.kind === 'killed' && stage.signal.aborted) throw new Error(`${command[0]} was interrupted`);
+        if (ending.kind === 'overflowed') {
+          stage.warn(`${command[0]} wrote more than ${OUTPUT_LIMIT_MIB} MiB, so it counts as failed`);
+        }
+        stage.count('failed');
+        return (emit) => passThrough && emit(event);
+      },
+      close: () => closing.abort(),
+    };
+  },
+});

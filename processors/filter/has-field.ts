@@ -1,0 +1,11 @@
+import { defineProcessor, expression, passIf } from 'winnow-events';
+
+export default defineProcessor({
+  names: ['has_field', 'hasfield', 'haslabel'],
+  summary: 'pass the events in which a value is neither missing nor null',
+  kind: 'stateless',
+  filter: true,
+  args: { path: expression({ words: 'rest' }) },
+  examples: [{ run: 'has_field error', input: [{ error: '' }, { error: null }, {}], output: [{ error: '' }] }],
+  create: ({ path: { project } }) => passIf((event) => !project(event).isNull),
+});

@@ -1,0 +1,32 @@
+import { defineProcessor, expression, field, setField } from 'winnow-events';
+import { keyCounter } from '../shared/key-counter.js';
+import { cacheSize } from '../shared/keys.js';
+
+export default defineProcessor({
+  names: ['keycount', 'key_count'],
+  summary: 'set on each event the running count of its key',
+  details: 'An event without the key passes unchanged.',
+  kind: 'stateful',
+  args: { key: expression({ words: 'rest' }) },
+  flags: {
+    output: field({ short: 'o', default: 'count', help: 'the field to set' }),
+    cacheSize: cacheSize(1_000_000),
+  },
+  examples: [
+    {
+      run: 'keycount user',
+      input: [{ user: 'a' }, { user: 'a' }],
+      output: [
+        { user: 'a', count: 1 },
+        { user: 'a', count: 2 },
+      ],
+    },
+  ],
+  create({ key, output, cacheSize }, stage) {
+    const count = keyCounter(cacheSize, stage);
+    return setField(output, (event) => {
+      const value = key.evaluate(event);
+      return value === null ? undefined : count(value);
+    });
+  },
+});
