@@ -15,6 +15,10 @@ for (const { names, load } of catalogue) {
     for (const example of examples) {
       test(example.run, async () => {
         const { args, stdin, stdout } = commandOf(example);
+        if (example.needsOwnFile) {
+          expect(await winnow(['--dot', '-', ...args])).toMatchObject({ code: 0, stderr: '' });
+          return;
+        }
         const result = await winnow(stdout === undefined ? ['--check', ...args] : args, {
           stdin,
           files: example.files ?? {},

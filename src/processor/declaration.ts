@@ -23,6 +23,8 @@ export interface Example {
   readonly options?: readonly string[];
   /** Files in the working folder, by name. */
   readonly files?: Readonly<Record<string, string>>;
+  /** It names a file that cannot be given as text, so only its arguments are checked. */
+  readonly needsOwnFile?: boolean;
 }
 
 /** What each port carries, by its name. `*` allows any name; an input named `''` is written as a bare `<`. */
