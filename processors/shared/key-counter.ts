@@ -1,13 +1,27 @@
-import { type Stage, typedKey, type Value } from 'winnow-events';
+import { type Handlers, type Key, passIf, type Stage } from 'winnow-events';
+import type { Reader } from './operands.js';
 
-/** Gives how often a key has been seen, this time included. Keys are compared by type and value. */
-export function keyCounter(cacheSize: number, stage: Stage): (key: Value) => number {
+/** Gives how often a key has been seen, this time included. */
+export function keyCounter(cacheSize: number, stage: Stage): (key: Key) => number {
   const counts = stage.keyedState<{ count: number }>({ max: cacheSize });
   return (key) => {
-    const id = typedKey(key);
-    const entry = counts.get(id);
+    const entry = counts.get(key);
     if (entry !== undefined) return ++entry.count;
-    counts.set(id, { count: 1 });
+    counts.set(key, { count: 1 });
     return 1;
   };
+}
+
+/** A filter on that count. Events without a key are dropped. */
+export function passByCount(
+  keyOf: Reader<Key>,
+  cacheSize: number,
+  stage: Stage,
+  passes: (count: number) => boolean,
+): Handlers {
+  const count = keyCounter(cacheSize, stage);
+  return passIf((event) => {
+    const key = keyOf(event);
+    return key !== undefined && passes(count(key));
+  });
 }

@@ -19,7 +19,7 @@ export function groupName(key: Expression | undefined, stage: Stage): Reader<str
   return key === undefined ? () => 'total' : operand(key, stage, plainText);
 }
 
-const NUMERIC = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+export const NUMERIC = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** A JSON number, or a finite decimal number written as a string. */
 export function looseDouble(value: Value): number | undefined {

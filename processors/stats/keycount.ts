@@ -1,4 +1,4 @@
-import { defineProcessor, expression, field, setField } from 'winnow-events';
+import { defineProcessor, expression, field, setField, typedKey } from 'winnow-events';
 import { keyCounter } from '../shared/key-counter.js';
 import { cacheSize } from '../shared/keys.js';
 
@@ -26,7 +26,7 @@ export default defineProcessor({
     const count = keyCounter(cacheSize, stage);
     return setField(output, (event) => {
       const value = key.evaluate(event);
-      return value === null ? undefined : count(value);
+      return value === null ? undefined : count(typedKey(value));
     });
   },
 });

@@ -1,0 +1,17 @@
+import { defineProcessor, expression, integer, typedKey } from 'winnow-events';
+import { passByCount } from '../shared/key-counter.js';
+import { cacheSize } from '../shared/keys.js';
+import { operand } from '../shared/operands.js';
+
+export default defineProcessor({
+  names: ['aftern', 'after_n'],
+  summary: 'drop the first events of each key, and pass the rest',
+  details: 'An event without the key is dropped.',
+  kind: 'stateful',
+  filter: true,
+  args: { key: expression({ words: 'rest' }) },
+  flags: { skipCount: integer({ short: 'n', default: 10, help: 'how many to drop' }), cacheSize: cacheSize(1_000_000) },
+  examples: [{ run: 'aftern @ -n 2', input: ['a', 'a', 'a', 'b'], output: ['a'] }],
+  create: ({ key, skipCount, cacheSize }, stage) =>
+    passByCount(operand(key, stage, typedKey), cacheSize, stage, (count) => count > skipCount),
+});

@@ -1,0 +1,32 @@
+import { defineProcessor, expression, field, optionKind, setField, text } from 'winnow-events';
+import { parseRule } from './classify-rule.js';
+
+export default defineProcessor({
+  names: ['classify'],
+  summary: 'set a field to the label of the first rule that a value meets',
+  details:
+    'A rule reads `OP VALUE -> LABEL`, where OP is one of >= <= == != > <. Whatever stands before OP is ignored. ' +
+    'A number is compared with numbers and numeric strings; a quoted or other VALUE only with strings.',
+  kind: 'stateless',
+  args: { target: field({ placeholder: 'FIELD', help: 'the field to set' }) },
+  flags: {
+    source: expression({ short: 'f', long: 'field', required: true, help: 'the value to test' }),
+    rules: optionKind('RULE', parseRule)({ repeatable: true, help: 'tried in order' }),
+    fallback: text({ long: 'default', placeholder: 'LABEL', help: 'used when no rule is met' }),
+  },
+  examples: [
+    {
+      run: 'classify kind -f status --rules ">= 500 -> error" --default ok',
+      input: [{ status: 503 }, { status: 200 }],
+      output: [
+        { status: 503, kind: 'error' },
+        { status: 200, kind: 'ok' },
+      ],
+    },
+  ],
+  create: ({ target, source, rules, fallback }) =>
+    setField(target, (event) => {
+      const value = source.evaluate(event);
+      return rules.find((rule) => rule.matches(value))?.label ?? fallback;
+    }),
+});

@@ -1,0 +1,24 @@
+import { defineProcessor, Event, expression, field, setField, sortedJson } from 'winnow-events';
+import { defangEvent, defangText } from '../shared/defang.js';
+
+export default defineProcessor({
+  names: ['defang'],
+  summary: 'set a field to a text with its URLs made unclickable',
+  details: 'Only URLs that start with lower-case http://, https:// or ftp:// change. Every event passes.',
+  kind: 'stateless',
+  args: { path: expression({ words: 'rest' }) },
+  flags: { label: field({ short: 'l', default: 'defang', help: 'the field to set' }) },
+  examples: [
+    {
+      run: 'defang url -l url',
+      input: [{ url: 'https://bad.example/a.exe' }],
+      output: [{ url: 'hxxps://bad[.]example/a.exe' }],
+    },
+  ],
+  create: ({ path, label }) =>
+    setField(label, (event) => {
+      const value = path.evaluate(event);
+      if (value === null) return undefined;
+      return typeof value === 'string' ? defangText(value) : defangEvent(Event.fromText(sortedJson(value))).text();
+    }),
+});
