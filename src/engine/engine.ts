@@ -90,7 +90,12 @@ export class Engine {
     const { run } = this;
     const { triggerMs, stopAfterMs, stopAfterEvents } = run.settings;
     const start = run.clock.now();
-    if (stopAfterMs !== undefined) run.clock.at(start + stopAfterMs, () => run.stop());
+    if (stopAfterMs !== undefined) {
+      run.clock.at(start + stopAfterMs, () => {
+        run.stop();
+        run.endWaits();
+      });
+    }
     if (stopAfterEvents === 0) run.stop();
     if (triggerMs !== undefined) this.triggerAt(start + triggerMs, triggerMs);
   }

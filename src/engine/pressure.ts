@@ -9,6 +9,8 @@ const MOST_DEFERRED = 4096;
 export class Pressure {
   /** In replay, sources wait for this time rather than for a promise. */
   notBefore = -Infinity;
+  /** How many deliveries have been read, and wait for a full stage or for another thread. */
+  heldUp = 0;
   private readonly pauses: Int32Array;
   private readonly pausedSince: Float64Array;
   private readonly downstream = new Map<Instance, Instance[]>();
@@ -61,8 +63,17 @@ export class Pressure {
     while (this.mustWait(source)) {
       const [full, since] = [this.bottleneck(source), Date.now()];
       const isQueue = full !== undefined && this.pauses[full.id] === 0;
-      await this.change();
+      await this.holdingUp(this.change());
       if (isQueue) full.tally.blockedMs += Date.now() - since;
+    }
+  }
+
+  async holdingUp<T>(wait: Promise<T>): Promise<T> {
+    this.heldUp++;
+    try {
+      return await wait;
+    } finally {
+      this.heldUp--;
     }
   }
 

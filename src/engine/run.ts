@@ -112,9 +112,17 @@ export class Run {
       node.kind === 'sink' || node.ending === 'kept' || this.after[id].length === 0;
     const goals = this.instances.filter(isGoal).map(({ id }) => id);
     const wanted = reachable(goals.filter(listens), (id) => this.before[id].filter(listens));
+    this.endWaits((id) => !wanted.has(id));
     this.halt(
       this.instances.filter((one) => !wanted.has(one.id) && (one.isAsynchronous || one.node.kind === 'source')),
     );
+  }
+
+  /** Tells stages such as `delay` not to wait any longer. Sinks keep their retries. */
+  endWaits(which: (id: number) => boolean = () => true): void {
+    for (const instance of this.instances) {
+      if (instance.node.kind === 'stateful' && !instance.isAsynchronous && which(instance.id)) instance.abort();
+    }
   }
 
   /** Resolves when no event waits on an asynchronous stage. */

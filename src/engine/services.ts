@@ -124,6 +124,19 @@ export class StageServices implements Stage {
     return this.run.flow.time ?? this.run.clock.now();
   }
 
+  get sourceTime(): number | undefined {
+    return this.run.flow.time;
+  }
+
+  resume({ sourceTime, hops }: Pick<Stage, 'sourceTime' | 'hops'>, emitting: () => void): void {
+    const { flow } = this.run;
+    flow.within({ receipt: flow.receipt, locator: flow.locator, time: sourceTime, hops }, emitting);
+  }
+
+  get inputHeldUp(): boolean {
+    return this.run.pressure.heldUp > 0 || this.run.sequencer.busy;
+  }
+
   at(time: number, callback: () => void): Timer {
     return this.run.clock.at(time, () => {
       if (!this.instance.broken) this.guard(callback);

@@ -65,6 +65,12 @@ interface Time {
   now(): number;
   /** The time that the source's `--time` gave the current event, or else `now()`. */
   eventTime(): number;
+  /** @internal The same, but undefined where that falls back on `now()`. */
+  readonly sourceTime: number | undefined;
+  /** @internal Runs `emitting` for an event that was held back, with the time and hops that are to go with it. */
+  resume(held: Pick<Stage, 'sourceTime' | 'hops'>, emitting: () => void): void;
+  /** @internal Whether input has been read but is kept waiting, so that a lull does not mean that none is coming. */
+  readonly inputHeldUp: boolean;
   /** Timers do not keep a run going: `end` must deal with what is left. */
   at(time: number, callback: () => void): Timer;
   /** For `end`. Returns early once the run is interrupted. */
@@ -72,7 +78,7 @@ interface Time {
 }
 
 interface Control {
-  /** Aborted when a source is to stop; for other stages, when the run is interrupted or fails. */
+  /** Aborted when a source is to stop; for other stages, when the run is cut short or has no more use for them. */
   readonly signal: AbortSignal;
   /** The values of `--concurrency` and `--retry`, for a stage that batches or retries by itself. */
   readonly concurrency: number | undefined;

@@ -53,7 +53,8 @@ export class Feed {
     void this.pull();
     const { delivery, claim } = next;
     const { run, source, admit } = this;
-    const decoded = (claim && (await claim())) ?? (delivery.chunk && (await decodeChunk(run, source, delivery.chunk)));
+    const claimed = claim && (await run.pressure.holdingUp(claim()));
+    const decoded = claimed ?? (delivery.chunk && (await decodeChunk(run, source, delivery.chunk)));
     if (decoded === undefined || !(Symbol.asyncIterator in decoded))
       return new Passage(run, source, delivery, decoded, admit);
     if (this.stopped) this.giveBack(delivery);
