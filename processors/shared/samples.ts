@@ -47,7 +47,7 @@ export function gatherSamples(
 export const ascending = (values: readonly number[]): Float64Array => new Float64Array(values).sort();
 
 /** Interpolates between the two values nearest to the position `q` of the way along. */
-export function quantile(sorted: Float64Array, q: number): number {
+export function quantile(sorted: ArrayLike<number>, q: number): number {
   const position = q * (sorted.length - 1);
   const [below, above, share] = [sorted[Math.floor(position)], sorted[Math.ceil(position)], position % 1];
   const span = above - below;

@@ -1,0 +1,37 @@
+import { defineProcessor, expression, type Key, passIf, typedKey } from 'winnow-events';
+import { keyLimit, keyReader, keysFlag, maxKeysFlag } from '../shared/typed-keys.js';
+
+export default defineProcessor({
+  names: ['changes'],
+  summary: "pass an event when its value differs from its key's previous one",
+  details: 'The first event of each key passes. Types count, so `1` differs from `"1"`. A missing value is null.',
+  kind: 'stateful',
+  filter: true,
+  args: { value: expression({ placeholder: 'EXPR', words: 'rest' }) },
+  flags: { keys: keysFlag, maxKeys: maxKeysFlag },
+  examples: [
+    {
+      run: 'changes up -k host',
+      input: [
+        { host: 'a', up: true },
+        { host: 'a', up: true },
+        { host: 'a', up: false },
+      ],
+      output: [
+        { host: 'a', up: true },
+        { host: 'a', up: false },
+      ],
+    },
+  ],
+  create({ value, keys, maxKeys }, stage) {
+    const keyOf = keyReader(keys);
+    const previous = stage.keyedState<Key>(keyLimit(maxKeys));
+    return passIf((event) => {
+      const key = keyOf(event);
+      const current = typedKey(value.evaluate(event));
+      if (previous.get(key) === current) return false;
+      previous.set(key, current);
+      return true;
+    });
+  },
+});

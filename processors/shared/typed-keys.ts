@@ -1,0 +1,34 @@
+// Keys made of any number of expressions, compared by typed value.
+import { type Event, type Expression, expression, integer, type Key, typedKey } from 'winnow-events';
+
+export const keysFlag = expression({
+  short: 'k',
+  long: 'key',
+  placeholder: 'EXPR',
+  repeatable: true,
+  help: 'treat each value of this separately',
+});
+
+export const maxKeysFlag = integer({
+  default: 1_000_000,
+  min: 1,
+  help: 'keys to remember; the least recently seen is evicted',
+});
+
+/** The options of a `keyedState` that `maxKeysFlag` limits. */
+export const keyLimit = (max: number) => ({ max, limitFlag: '--max-keys' });
+
+/** Null is a key like any other. Without expressions, all events have the same key. */
+export function keyReader(keys: readonly Expression[]): (event: Event) => Key {
+  if (keys.length === 0) return () => 0;
+  const [{ evaluate }] = keys;
+  if (keys.length === 1) return (event) => typedKey(evaluate(event));
+  return (event) => {
+    let joined = '';
+    for (const key of keys) {
+      const part = typedKey(key.evaluate(event));
+      joined += typeof part === 'string' ? `${part.length}"${part}` : `${part},`;
+    }
+    return joined;
+  };
+}

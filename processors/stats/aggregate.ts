@@ -1,0 +1,160 @@
+import {
+  defineProcessor,
+  duration,
+  type Expression,
+  formatTime,
+  type Handlers,
+  integer,
+  type Stage,
+  toggle,
+  UsageError,
+} from 'winnow-events';
+import { Alarm, Lull } from '../shared/alarms.js';
+import { timeFlag, timeSource } from '../shared/event-time.js';
+import { keyLimit } from '../shared/typed-keys.js';
+import { callsArgument } from './aggregating/calls.js';
+import { foldFor } from './aggregating/functions.js';
+import { type Group, keyColumn, Table } from './aggregating/table.js';
+import { type WindowSettings, Windows } from './aggregating/windows.js';
+
+/** Every event is added to each of its windows. */
+const MOST_OVERLAP = 10_000;
+
+export default defineProcessor({
+  names: ['aggregate'],
+  summary: 'work out counts, sums, percentiles and more, by key and by window of time',
+  details: `Emits one row for each key, in order of first appearance. The functions are \`count\`, \`sum\`, \`mean\`, \
+\`min\`, \`max\`, \`first\`, \`last\`, \`stddev\` (of a sample), \`distinct\` (how many), \`collect\`, \`median\` and \
+percentiles such as \`p99\` or \`p99.9\` (exact up to 2,048 values, then within 1%). They skip nulls, and values of a \
+type that they cannot use. With \`winnow --state DIR\`, windows that are still open at the end wait for the next run.`,
+  kind: 'stateful',
+  outputs: { late: 'events whose windows have all closed' },
+  args: { calls: callsArgument },
+  flags: {
+    keys: keyColumn({ short: 'k', long: 'key', repeatable: true, help: 'make a row for each value of this' }),
+    every: duration({ help: 'make rows for windows of this length, aligned to the epoch' }),
+    slide: duration({ help: 'start a window this often, so that they overlap' }),
+    time: timeFlag,
+    lateness: duration({ min: 0, help: 'keep a window open until the newest time is this far past its end' }),
+    idle: duration({ help: "close all windows when no input has come for this long (default, live: one's length)" }),
+    running: toggle({ help: 'emit the row after every event instead' }),
+    maxKeys: integer({ default: 1_000_000, min: 1, help: 'rows to hold; the least recently used is emitted early' }),
+    maxValues: integer({
+      default: 10_000_000,
+      min: 1,
+      max: 2 ** 24,
+      help: 'values that `distinct` and `collect` keep for one row',
+    }),
+  },
+  examples: [
+    {
+      run: 'aggregate -k path n=count() slowest=max(ms)',
+      input: [
+        { path: '/', ms: 5 },
+        { path: '/cart', ms: 70 },
+        { path: '/', ms: 9 },
+      ],
+      output: [
+        { path: '/', n: 2, slowest: 9 },
+        { path: '/cart', n: 1, slowest: 70 },
+      ],
+    },
+    {
+      run: 'aggregate total=sum(n) --every 1m --time ts',
+      input: [
+        { ts: '2026-01-05T09:30:10Z', n: 2 },
+        { ts: '2026-01-05T09:30:50Z', n: 3 },
+      ],
+      output: [{ total: 5, window_start: '2026-01-05T09:30:00.000Z', window_end: '2026-01-05T09:31:00.000Z' }],
+    },
+  ],
+  async create({ calls, keys, every, running, maxKeys, maxValues, ...timing }, stage) {
+    const onFull = (): void => {
+      stage.count('values left out');
+      stage.warn(`a row has more than ${maxValues} values, so the rest are left out; --max-values raises the limit`);
+    };
+    const folds = await Promise.all(calls.map((call) => foldFor(call, { max: maxValues, onFull })));
+    const table = new Table(keys, calls, folds, every === undefined ? [] : ['window_start', 'window_end']);
+    const close = (): void => table.warnOfNulls(stage);
+    if (every === undefined) {
+      const [stray] = Object.entries(timing).find(([, value]) => value !== undefined) ?? [];
+      if (stray !== undefined) throw new UsageError(`--${stray} needs --every`);
+      return { ...overall(table, running, maxKeys, stage), close };
+    }
+    const { slide = every, lateness = 0, time, idle = stage.replaying ? undefined : every } = timing;
+    if (!Number.isInteger(every) || !Number.isInteger(slide)) throw new UsageError('windows go by whole milliseconds');
+    if (slide > every) throw new UsageError('--slide must not be longer than --every');
+    if (every / slide > MOST_OVERLAP) throw new UsageError(`--every may be at most ${MOST_OVERLAP} times --slide`);
+    return { ...windowed(table, { every, slide, lateness, running, maxKeys }, { time, idle }, stage), close };
+  },
+});
+
+function overall(table: Table, running: boolean, maxKeys: number, stage: Stage): Handlers {
+  const finish = (_key: unknown, group: Group): void => {
+    if (!running) stage.emit(table.row(group));
+  };
+  const groups = stage.keyedState<Group>({
+    ...keyLimit(maxKeys),
+    holds: !running,
+    order: 'first-seen',
+    onEvict: finish,
+    codec: table.codec(),
+    merge: running ? undefined : table.merge(),
+  });
+  const finishAll = (): void => groups.drain(finish);
+  return {
+    process(event, emit) {
+      const key = table.keyOf(event);
+      table.read(event);
+      let group = groups.get(key);
+      if (group === undefined) {
+        group = table.start(event);
+        groups.set(key, group);
+      }
+      table.add(group);
+      if (running) emit(table.row(group));
+    },
+    trigger: finishAll,
+    end: running && stage.resumable ? undefined : finishAll,
+  };
+}
+
+function windowed(
+  table: Table,
+  settings: WindowSettings,
+  { time, idle }: { time: Expression | undefined; idle: number | undefined },
+  stage: Stage,
+): Handlers {
+  const windows = new Windows(settings, table, stage);
+  const timeOf = timeSource(time, stage);
+  const late = stage.outputs.includes('late') ? stage.port('late') : undefined;
+  // Where the clock gives events their time, it closes their windows too, and none can be late.
+  const byClock = stage.state(false);
+  const alarm = new Alarm(stage, () => {
+    if (!byClock.value) return;
+    windows.reach(stage.now());
+    alarm.by(windows.nextClosing);
+  });
+  const lull = idle === undefined ? undefined : new Lull(stage, idle, () => windows.finishAll(!byClock.value));
+  return {
+    open() {
+      windows.restore();
+      if (byClock.value) alarm.by(windows.nextClosing);
+      if (!stage.replaying && windows.nextClosing < Infinity) lull?.watch();
+    },
+    process(event) {
+      const at = timeOf(event);
+      byClock.value = time === undefined && stage.sourceTime === undefined;
+      lull?.interrupt();
+      if (windows.add(event, at)) return byClock.value ? alarm.by(windows.nextClosing) : undefined;
+      stage.count('late');
+      if (late !== undefined) return late(event);
+      throw new Error(`the window for ${formatTime(at)} has closed; allow for it with --lateness, or connect late>`);
+    },
+    end() {
+      alarm.cancel();
+      lull?.cancel();
+      if (!stage.resumable) windows.reset();
+    },
+  };
+}

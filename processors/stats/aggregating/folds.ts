@@ -1,0 +1,140 @@
+// The functions whose state has a fixed size, and whose states can be joined.
+import { asDouble, compareText, finiteOrNull, isNumber, type Value } from 'winnow-events';
+
+/** Reduces values to a result. Its state is plain data, unless it has `save` and `load`. */
+export interface Fold<State = unknown> {
+  start(): State;
+  /** Never given null. It skips values of a type that it cannot use. */
+  add(state: State, value: Value): void;
+  result(state: State): Value;
+  /** Adds the values of `later`, which came after those of `state`. */
+  join?(state: State, later: State): void;
+  /** Whether `join` gives just what `add` would have, and `later` survives being sent as JSON. */
+  joinsExactly?(state: State, later: State): boolean;
+  save?(state: State): unknown;
+  load?(saved: never): State;
+}
+
+export const isPlainScalar = (value: Value): boolean =>
+  value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+
+const count: Fold<{ count: number }> = {
+  start: () => ({ count: 0 }),
+  add(state) {
+    state.count++;
+  },
+  result: (state) => state.count,
+  join(state, later) {
+    state.count += later.count;
+  },
+  joinsExactly: () => true,
+};
+
+interface Total {
+  count: number;
+  sum: number;
+  /** Whole numbers that a double could not have added exactly. */
+  overflow?: bigint;
+  /** The sum of the sizes while all are whole. Until that outgrows a double, the order of adding is free. */
+  bulk: number;
+}
+
+function addNumber(total: Total, value: number | bigint): void {
+  if (typeof value === 'number') {
+    const sum = total.sum + value;
+    if (Math.abs(sum) <= Number.MAX_SAFE_INTEGER || !Number.isSafeInteger(value) || !Number.isInteger(total.sum)) {
+      total.sum = sum;
+      return;
+    }
+  }
+  total.overflow = (total.overflow ?? 0n) + BigInt(value);
+}
+
+function sumOf({ sum, overflow }: Total): number | bigint {
+  if (overflow === undefined) return sum;
+  if (!Number.isSafeInteger(sum)) return sum + Number(overflow);
+  const whole = overflow + BigInt(sum);
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
+}
+
+const totalling = (result: (sum: number | bigint, count: number) => Value): Fold<Total> => ({
+  start: () => ({ count: 0, sum: 0, bulk: 0 }),
+  add(total, value) {
+    if (!isNumber(value)) return;
+    total.count++;
+    total.bulk += Number.isInteger(value) ? Math.abs(value as number) : Infinity;
+    addNumber(total, value);
+  },
+  result: (total) => (total.count === 0 ? null : result(sumOf(total), total.count)),
+  join(total, later) {
+    total.count += later.count;
+    total.bulk += later.bulk;
+    addNumber(total, later.sum);
+    if (later.overflow !== undefined) addNumber(total, later.overflow);
+  },
+  joinsExactly: (total, later) => total.bulk + later.bulk <= Number.MAX_SAFE_INTEGER,
+});
+
+/** Keeps one of the values. */
+function choosing(replaces: (value: Value, chosen: Value) => boolean): Fold<{ chosen: Value }> {
+  const add = (state: { chosen: Value }, value: Value): void => {
+    if (replaces(value, state.chosen)) state.chosen = value;
+  };
+  return {
+    start: () => ({ chosen: null }),
+    add,
+    result: (state) => state.chosen,
+    join(state, { chosen }) {
+      if (chosen !== null) add(state, chosen);
+    },
+    joinsExactly: (_state, later) => isPlainScalar(later.chosen),
+  };
+}
+
+/** Text counts only while there is no number, so that a stray "n/a" is never the greatest price. */
+const extreme = (sign: 1 | -1): Fold =>
+  choosing((value, chosen) => {
+    if (isNumber(value)) return !isNumber(chosen) || (sign > 0 ? value > chosen : value < chosen);
+    if (typeof value !== 'string') return false;
+    return chosen === null || (typeof chosen === 'string' && sign * compareText(value, chosen) > 0);
+  });
+
+interface Spread {
+  count: number;
+  mean: number;
+  /** Of the distances from the mean. Squares of the values themselves would cancel out. */
+  squares: number;
+}
+
+function widen(spread: Spread, count: number, mean: number, squares: number): void {
+  if (count === 0) return;
+  const share = count / (spread.count + count);
+  const distance = mean - spread.mean;
+  spread.squares += squares + spread.count * share * distance * distance;
+  spread.mean += distance * share;
+  spread.count += count;
+}
+
+const stddev: Fold<Spread> = {
+  start: () => ({ count: 0, mean: 0, squares: 0 }),
+  add(spread, value) {
+    const number = asDouble(value);
+    if (number !== undefined) widen(spread, 1, number, 0);
+  },
+  result: ({ count, squares }) => (count < 2 ? null : finiteOrNull(Math.sqrt(squares / (count - 1)))),
+  join: (spread, { count, mean, squares }) => widen(spread, count, mean, squares),
+};
+
+const mean = totalling((sum, count) => finiteOrNull(Number(sum) / count));
+
+export const JOINABLE = new Map<string, Fold>([
+  ['count', count],
+  ['sum', totalling((sum) => (typeof sum === 'bigint' ? sum : finiteOrNull(sum)))],
+  ['mean', mean],
+  ['avg', mean],
+  ['min', extreme(-1)],
+  ['max', extreme(1)],
+  ['first', choosing((_value, chosen) => chosen === null)],
+  ['last', choosing(() => true)],
+  ['stddev', stddev],
+]);
