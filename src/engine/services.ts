@@ -151,6 +151,10 @@ export class StageServices implements Stage {
     return this.instance.signal;
   }
 
+  get failed(): boolean {
+    return this.run.problems.failure !== undefined;
+  }
+
   get concurrency(): number | undefined {
     return this.instance.common.concurrency;
   }

@@ -80,6 +80,8 @@ interface Time {
 interface Control {
   /** Aborted when a source is to stop; for other stages, when the run is cut short or has no more use for them. */
   readonly signal: AbortSignal;
+  /** Whether the run has failed, at any stage. What a sink has been given is then not all that was meant for it. */
+  readonly failed: boolean;
   /** The values of `--concurrency` and `--retry`, for a stage that batches or retries by itself. */
   readonly concurrency: number | undefined;
   readonly retries: number | undefined;
