@@ -62,7 +62,7 @@ labels to scale if they are all numbers or times. The chart is drawn at the end,
       ],
       output: 'web-1  40  ████████████\ndb     10  ███\n',
     },
-    { run: 'chart time price --line -f price.svg' },
+    { run: 'read prices.csv | chart time price --line -f price.svg' },
   ],
   create({ label, value, line, file, title, width, bars: mostBars }, stage) {
     if (file !== undefined && !/\.svg$/i.test(file)) throw new UsageError(`-f must name an .svg file, not \`${file}\``);

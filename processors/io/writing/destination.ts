@@ -2,7 +2,7 @@
 import { constants, createReadStream } from 'node:fs';
 import { access, chmod, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { RunError, type Stage } from 'winnow-events';
 import { scratchIn, sweep, sync, syncFolder } from './scratch.js';
 
@@ -16,14 +16,14 @@ export interface Destination {
   setAside?(draft: string): Promise<string>;
 }
 
-export const statusOf = (path: string) =>
+const statusOf = (path: string) =>
   stat(path).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw error;
   });
 
 /** Once a run for each folder. */
 export function swept(folder: string, stage: Stage): Promise<void> {
-  return stage.shared(`swept ${folder}`, () => sweep(folder));
+  return stage.shared(`swept ${resolve(folder)}`, () => sweep(folder));
 }
 
 async function draftIn(folder: string, mode: number, stage: Stage): Promise<string> {
@@ -80,8 +80,20 @@ function renamedTo(name: string, path: string, mode: number | undefined, stage: 
   };
 }
 
+async function upload(url: string, bytes: AsyncIterable<Buffer>, stage: Stage): Promise<void> {
+  const object = (await import('../../aws/s3-files.js')).createS3(url, stage);
+  try {
+    for await (const block of bytes) await object.write(block);
+    await object.finish();
+  } catch (error) {
+    await object.abort();
+    throw error;
+  }
+}
+
 /** A link is followed, and a device or pipe is written to rather than replaced. */
 export async function destinationOf(path: string, stage: Stage): Promise<Destination> {
+  if (path.startsWith('s3://')) return copiedBy((bytes) => upload(path, bytes, stage), stage);
   const status = await statusOf(path);
   if (status?.isDirectory() || path.endsWith('/')) throw new RunError(`cannot write ${path}: it is a folder`);
   if (status === undefined) return renamedTo(path, path, undefined, stage);

@@ -1,0 +1,71 @@
+// From JSON lines, which is how events reach a file, to the file's own format.
+import { Event, type FormatName, type Stage } from 'winnow-events';
+import { type Compression, compress } from '../../shared/compress.js';
+import { unquoted } from './cells.js';
+import { CsvRows, type CsvStyle } from './csv-rows.js';
+
+export type Blocks = AsyncIterable<Buffer>;
+
+export interface Encoding {
+  readonly format: FormatName;
+  readonly csv: CsvStyle;
+  /** Of the whole file. */
+  readonly compression: Compression | undefined;
+  /** Of Parquet's pages. */
+  readonly codec: Compression | undefined;
+  /** Arrow's stream form, rather than its file form. */
+  readonly isStream: boolean;
+}
+
+export interface Encoder {
+  add(lines: Buffer): Buffer;
+  /** For a format that starts with its columns: makes the file from all that `add` gave, now that they are known. */
+  finish?(added: Blocks): AsyncIterable<Uint8Array>;
+}
+
+/** Blocks of this size are compressed side by side. */
+const MEMBER_BYTES = 1024 * 1024;
+
+export const textsIn = (lines: Buffer): string[] => lines.toString().split('\n').slice(0, -1);
+
+export const eventsIn = (lines: Buffer): Event[] => textsIn(lines).map(Event.fromText);
+
+export async function packed(bytes: Uint8Array, compression: Compression | undefined): Promise<Uint8Array> {
+  if (compression === undefined) return bytes;
+  const members = Array.from({ length: Math.ceil(bytes.length / MEMBER_BYTES) || 1 }, (_, i) =>
+    compress(bytes.subarray(i * MEMBER_BYTES, (i + 1) * MEMBER_BYTES), compression),
+  );
+  return Buffer.concat(await Promise.all(members));
+}
+
+function csvEncoder(style: CsvStyle, stage: Stage): Encoder {
+  const rows = new CsvRows(style);
+  let firstWidth: number | undefined;
+  return {
+    add(lines) {
+      const text = rows.rows(eventsIn(lines), (event, error) => stage.reject(event, error));
+      firstWidth ??= rows.width;
+      return Buffer.from(text);
+    },
+    async *finish(added) {
+      if (rows.width === 0) return;
+      yield Buffer.from(rows.header());
+      yield* firstWidth === rows.width ? added : rows.widened(added);
+    },
+  };
+}
+
+export async function encoderFor(encoding: Encoding, stage: Stage): Promise<Encoder> {
+  switch (encoding.format) {
+    case 'json':
+      return { add: (lines) => lines };
+    case 'lines':
+      return { add: (lines) => Buffer.from(`${textsIn(lines).map(unquoted).join('\n')}\n`) };
+    case 'parquet':
+      return (await import('./parquet.js')).parquetEncoder(encoding.codec);
+    case 'arrow':
+      return (await import('./arrow.js')).arrowEncoder(encoding.isStream);
+    default:
+      return csvEncoder(encoding.csv, stage);
+  }
+}
