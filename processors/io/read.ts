@@ -5,6 +5,7 @@ import {
   type Delivery,
   defineProcessor,
   duration,
+  formatOf,
   integer,
   pause,
   type Stage,
@@ -12,6 +13,7 @@ import {
   toggle,
   UsageError,
 } from 'winnow-events';
+import { compressionOf } from '../shared/compress.js';
 import { delimiterOption, encodingFlag, recordsFlag } from '../shared/decoding.js';
 import { inOrder } from './reading/ahead.js';
 import { type Listed, list, type MayLack } from './reading/listing.js';
@@ -23,10 +25,17 @@ const LOOK_EVERY_MS = 200;
 const LOOK_AT_S3_EVERY_MS = 10_000;
 /** Looking for changes may take this share of the time, at most. */
 const LOOKING_SHARE = 0.1;
+const PACKED_SETTLES_MS = 1000;
 
 /** Goes by the name alone, so copies agree even if they listed different files. Numbered files are dealt in turn. */
 function isOwn(name: string, { index, count }: Stage['share']): boolean {
   return count === 1 || Buffer.from(name).reduce((sum, byte) => sum + byte, 0) % count === index;
+}
+
+/** An archive or a columnar file is cut off, and so unreadable, until its writer has finished. */
+function isBeingPacked({ name, kind, version }: Listed): boolean {
+  const isPacked = compressionOf(name) !== undefined || ['parquet', 'arrow'].includes(formatOf(name) ?? '');
+  return kind === 'file' && isPacked && Math.abs(Date.now() - Number(version) / 1e6) < PACKED_SETTLES_MS;
 }
 
 function shuffled(files: readonly Listed[], seed: number): Listed[] {
@@ -91,6 +100,7 @@ elements. With \`winnow --state DIR\`, only new files and appended lines are rea
       }
       if (!follow) files = files.filter(({ name }) => isOwn(name, stage.share));
       if (mayLack === 'any') files = files.filter(({ kind }) => kind !== 'pipe');
+      if (follow) files = files.filter((file) => !isBeingPacked(file));
       if (shuffle) files = shuffled(files, seed ?? Math.random());
     }
 

@@ -8,8 +8,8 @@ export interface Input {
   deliveries(): AsyncIterable<Delivery>;
 }
 
-/** Node's thread pool, which decompresses, has four threads. */
-const MOST_AHEAD = 4;
+/** The size of Node's thread pool, which decompresses. */
+const MOST_AHEAD = Number(process.env.UV_THREADPOOL_SIZE) || 4;
 const BYTES_AHEAD = 64 * 1024 * 1024;
 /** What the file whose turn it is may have waiting. */
 const BYTES_IN_TURN = 2 * 1024 * 1024;

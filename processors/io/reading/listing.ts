@@ -7,7 +7,7 @@ export interface Listed {
   /** A `pipe` is anything local that can be read only once. */
   readonly kind: 'file' | 'pipe' | 'object';
   readonly size: number;
-  /** Changes whenever the content does. */
+  /** Changes whenever the content does: an ETag, or the time of the last write in nanoseconds. */
   readonly version: string;
   /** Stays with a file when it is renamed. */
   readonly id: string;
@@ -64,16 +64,18 @@ async function matching(pattern: string): Promise<Listed[]> {
   return [...new Map(files.map((file) => [file.name, file])).values()];
 }
 
-async function objectsAt(url: string, _stage: Stage): Promise<Listed[]> {
-  throw new RunError(`cannot read ${url}`);
+async function objectsAt(url: string, mayLack: MayLack, stage: Stage): Promise<Listed[]> {
+  const objects = await (await import('../../aws/s3-files.js')).listS3(url, stage);
+  if (objects.length === 0 && mayLack === 'none') throw new RunError(`no object's name starts with ${url}`);
+  return objects.map(({ name, size, etag }) => ({ name, kind: 'object', size, version: etag, id: '' }));
 }
 
-/** Which paths may stand for nothing: with `patterns`, a glob may match no file yet. */
+/** Which paths may stand for nothing: with `patterns`, a glob or an S3 prefix may match no file yet. */
 export type MayLack = 'none' | 'patterns' | 'any';
 
 /** What a file, folder, glob or S3 prefix stands for, in name order. */
 export async function list(path: string, mayLack: MayLack, stage: Stage): Promise<Listed[]> {
-  if (path.startsWith('s3://')) return objectsAt(path, stage);
+  if (path.startsWith('s3://')) return objectsAt(path, mayLack, stage);
   const status = statusOf(path);
   if (status !== undefined && !status.isDirectory()) return [described(path, status)];
   const isPattern = status === undefined && GLOB.test(path);

@@ -104,7 +104,8 @@ export class Positions {
     const isSampled = from.offset > 2 * SAMPLE_BYTES;
     // Written to but no longer: the change may be where the fingerprint does not look. While following, that is more
     // likely an append under way, whose time shows before its bytes do.
-    const isRewritten = file.size === from.seen?.size && isSampled && (this.isFirstLook || from.whole);
+    const isTouched = file.size === from.seen?.size && file.version !== from.seen.version;
+    const isRewritten = isTouched && isSampled && (this.isFirstLook || from.whole);
     return isRewritten || (from.whole && file.size !== from.offset) ? { file } : { file, from };
   }
 

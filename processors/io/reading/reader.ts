@@ -28,6 +28,11 @@ interface Visit {
 /** The writer of a rotated file soon moves on to the new one. */
 const ROTATED_SETTLES_MS = 5000;
 
+/** Fetches nothing until it is read, which it never is if a cluster's worker takes the object. */
+async function* objectBytes(url: string, stage: Stage): AsyncIterable<Uint8Array> {
+  yield* await (await import('../../aws/s3-files.js')).readS3(url, stage);
+}
+
 /** Turns files into deliveries, and moves their positions as those are delivered. */
 export class Reader {
   private readonly visits = new Set<Visit>();
@@ -98,7 +103,7 @@ export class Reader {
 
   private async *fromElsewhere(visit: Visit): AsyncIterable<Delivery> {
     const { name, kind, id, size, version } = visit.task.file;
-    yield* this.fromStream(visit, createReadStream(name));
+    yield* this.fromStream(visit, kind === 'object' ? objectBytes(name, this.stage) : createReadStream(name));
     if (kind === 'object') visit.end = { id, offset: size, lines: 0, print: '', seen: { size, version }, whole: true };
   }
 
