@@ -1,10 +1,15 @@
-import { choice, decimal, defineProcessor, expression, finiteOrNull } from 'winnow-events';
+import { decimal, defineProcessor, expression, finiteOrNull, optionKind, UsageError } from 'winnow-events';
 import { cacheSize } from '../shared/keys.js';
 import { ascending, gatherSamples, mean, quantile } from '../shared/samples.js';
 
 type Judge = (value: number) => readonly [anomalous: boolean, score: number];
 
 const ordinary: Judge = () => [false, 0];
+
+const method = optionKind('zscore|iqr', (word) => {
+  if (word === 'zscore' || word === 'iqr') return word;
+  throw new UsageError(`must be zscore or iqr, not \`${word}\``);
+});
 
 export default defineProcessor({
   names: ['anomaly'],
@@ -17,7 +22,7 @@ export default defineProcessor({
   args: { value: expression({ words: 'rest' }) },
   flags: {
     key: expression({ short: 'k', help: 'compare within each value of this, taken as text' }),
-    method: choice(['zscore', 'iqr'], { default: 'zscore', help: 'how to score' }),
+    method: method({ default: 'zscore', help: 'how to score' }),
     threshold: decimal({ default: 3, help: 'for zscore: a higher score is an anomaly' }),
     multiplier: decimal({ default: 1.5, help: 'for iqr: the fences stand this many interquartile ranges out' }),
     cacheSize: cacheSize(200_000),
