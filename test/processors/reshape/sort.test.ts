@@ -1,0 +1,171 @@
+import { existsSync, readdirSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { defineProcessor, pause, RunError } from 'winnow-events';
+import { jsonLines, parseLines, scratch, start, until, winnow } from '../../support/command.js';
+import { messages } from '../../support/processors.js';
+
+const numbered = (count) => Array.from({ length: count }, (_, i) => ({ n: (i * 7919) % 101, i }));
+const byNumber = (events) => events.toSorted((a, b) => a.n - b.n);
+
+// Each gives a key's JSON text, and what a plain sort compares.
+const textKeys = fc
+  .oneof(
+    fc.string({ unit: fc.constantFrom('a', 'b', ' ', '!', '"', '\t', 'é', 'ｚ', '😀', '\ud800'), maxLength: 3 }),
+    fc.integer({ min: -12, max: 12 }),
+    fc.constantFrom(true, false, [], [1], { a: 1 }),
+  )
+  .map((key) => [JSON.stringify(key), Buffer.from(JSON.stringify(key))]);
+const numberKeys = fc.oneof(
+  fc.constantFrom('-0.0', '0', '1.50', '1.5', '-1e300', '9007199254740992.0').map((text) => [text, Number(text)]),
+  fc.double({ noNaN: true, min: -1e15, max: 1e15 }).map((key) => [String(key), key]),
+  fc.bigInt(2n ** 53n - 3n, 2n ** 53n + 3n).map((key) => [String(key), key]),
+);
+
+test.each([
+  ['sort', textKeys, Buffer.compare],
+  ['numsort', numberKeys, (a, b) => Number(a > b) - Number(a < b)],
+])('%s gives the same stable order, spilled or in memory', async (name, keys, compare) => {
+  const scenario = fc.record({
+    list: fc.array(keys, { maxLength: 300, size: 'max' }),
+    reverse: fc.boolean(),
+    memory: fc.constantFrom('1', '700', '9K'),
+    runLength: fc.option(fc.nat(200), { freq: 2 }),
+  });
+  await fc.assert(
+    fc.asyncProperty(scenario, async ({ list, reverse, memory, runLength }) => {
+      const rows = list.map(([json, key], i) => ({ key, line: `{"k":${json},"i":${i},"é":1.0}\n` }));
+      const step = runLength === null ? Infinity : Math.max(runLength, 1);
+      let expected = '';
+      for (let at = 0; at < rows.length; at += step) {
+        const run = rows.slice(at, at + step).sort((a, b) => (reverse ? -1 : 1) * compare(a.key, b.key));
+        expected += run.map(({ line }) => line).join('');
+      }
+      const workflow = `json | ${name} k ${reverse ? '-r' : ''} ${runLength === null ? '' : `-m ${runLength}`}`;
+      const stdin = rows.map(({ line }) => line).join('');
+      expect((await winnow(workflow, { stdin })).stdout).toBe(expected);
+      expect((await winnow(`${workflow} --memory ${memory}`, { stdin })).stdout).toBe(expected);
+    }),
+    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 4) },
+  );
+});
+
+test('more runs than two merges can take at once still come out in order', async () => {
+  const stdin = numbered(17_000);
+  expect((await winnow('json | numsort n --memory 1', { stdin })).events).toEqual(byNumber(stdin));
+});
+
+test('events and keys larger than the file buffers survive a spill', async () => {
+  const stdin = ['😀', 'b', 'é', 'a'].map((letter, i) => ({ k: letter.repeat(i % 2 ? 1 : 300_000) }));
+  const { events } = await winnow('json | sort k --memory 1', { stdin });
+  expect(events).toEqual([stdin[3], stdin[1], stdin[2], stdin[0]]);
+});
+
+test('an object key is compared with its fields in order of name', async () => {
+  const stdin = [
+    { b: 0, a: 2 },
+    { b: 9, a: 1 },
+  ];
+  expect((await winnow('json | sort @', { stdin })).events).toEqual(stdin.toReversed());
+});
+
+describe('the memory budget', () => {
+  const run = (flags, memory) =>
+    winnow(`json | numsort n --temp-dir ${join(scratch(), 'absent')} ${flags}`, {
+      stdin: numbered(50),
+      env: { WINNOW_SORT_MEMORY: memory },
+    });
+
+  test('leaves the disk alone until it is exceeded', async () => {
+    expect(await run('', '')).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('comes from the flag before the variable', async () => {
+    expect((await run('', '1k')).code).toBe(1);
+    expect((await run('--memory 1MiB', '1k')).code).toBe(0);
+  });
+
+  test('must be a size', async () => {
+    expect(await run('', 'lots')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('WINNOW_SORT_MEMORY must'),
+    });
+    expect(await run('--memory 0', '')).toMatchObject({ code: 2, stderr: expect.stringContaining('--memory must') });
+  });
+});
+
+describe('receipts', () => {
+  test.each(['1G', '1k'])('settle only when the last event is written, with --memory %s', async (memory) => {
+    const source = messages([numbered(3000), numbered(3000)]);
+    let [lines, settledEarly] = [0, false];
+    const write = async (bytes) => {
+      await pause(5);
+      settledEarly ||= source.outcomes.length > 0;
+      lines += parseLines(Buffer.from(bytes).toString()).length;
+    };
+    await winnow(`messages | numsort n --memory ${memory}`, { processors: [source.processor], write });
+    expect({ lines, settledEarly }).toEqual({ lines: 6000, settledEarly: false });
+    expect(source.outcomes).toEqual(['delivered', 'delivered']);
+  });
+
+  test('fail when the spill does', async () => {
+    const source = messages([[{ n: 1 }], numbered(50)]);
+    const { code, stdout, stderr } = await winnow('messages | numsort n --memory 1k --temp-dir absent', {
+      processors: [source.processor],
+      files: {},
+    });
+    expect([code, stdout]).toEqual([1, '']);
+    expect(stderr).toMatch(/temporary file in absent.*no such file[\s\S]*--temp-dir/);
+    expect(source.outcomes).toEqual(['failed', 'failed']);
+  });
+});
+
+describe.skipIf(!existsSync('/proc/self/fd'))('the temporary file', () => {
+  const openIn = (folder, pid = 'self') =>
+    readdirSync(`/proc/${pid}/fd`).filter((fd) => {
+      try {
+        return readlinkSync(`/proc/${pid}/fd/${fd}`).startsWith(folder);
+      } catch {
+        return false;
+      }
+    });
+
+  test.each(['SIGINT', 'SIGTERM', 'SIGKILL'])('is gone after %s', async (signal) => {
+    const folder = scratch();
+    const running = start('json | numsort n', { env: { TMPDIR: folder, WINNOW_SORT_MEMORY: '2k' } });
+    const events = numbered(100);
+    running.child.stdin.write(jsonLines(events));
+    await until(() => openIn(folder, running.child.pid).length > 0 && readdirSync(folder).length === 0);
+    running.child.kill(signal);
+    const result = await running.done;
+    expect(result.signal).toBe(signal);
+    expect(result.events).toEqual(signal === 'SIGKILL' ? [] : byNumber(events));
+    expect(readdirSync(folder)).toEqual([]);
+  });
+
+  test.each([
+    ['a clean run', 'numsort n SPILL', 0],
+    ['a failure before it', 'numsort n SPILL | $out; $in | fail', 1],
+    ['a failure after it', 'numsort n SPILL | fail', 1],
+    ['an early stop', 'numsort n SPILL | head -n 1', 0],
+  ])('is closed after %s', async (_name, rest, exit) => {
+    const folder = scratch();
+    let open = 0;
+    const fail = defineProcessor({
+      names: ['fail'],
+      summary: '',
+      kind: 'stateful',
+      create: () => ({
+        process(event) {
+          open = openIn(folder).length;
+          if (event.value.i === 40) throw new RunError('gave up');
+        },
+      }),
+    });
+    const workflow = `json | $in; $in | ${rest.replace('SPILL', `--memory 1k --temp-dir ${folder}`)}`;
+    expect((await winnow(workflow, { stdin: numbered(50), processors: [fail] })).code).toBe(exit);
+    expect(open).toBe(exit);
+    expect([...openIn(folder), ...readdirSync(folder)]).toEqual([]);
+  });
+});
