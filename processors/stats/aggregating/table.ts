@@ -11,7 +11,7 @@ import {
   type Value,
 } from 'winnow-events';
 import { keyReader } from '../../shared/typed-keys.js';
-import type { Call } from './calls.js';
+import { type Call, operandOf } from './calls.js';
 import { type Fold, isPlainScalar } from './folds.js';
 
 export interface KeyColumn {
@@ -48,7 +48,7 @@ export class Table {
     trailing: readonly string[],
   ) {
     this.keyOf = keyReader(keys.map(({ expression }) => expression));
-    this.operands = calls.map(({ operand }) => operand?.evaluate ?? (() => true));
+    this.operands = calls.map(operandOf);
     this.values = calls.map(() => null);
     this.names = [...[...keys, ...calls].map(({ name }) => name), ...trailing];
     const twice = this.names.find((name, i) => this.names.indexOf(name) < i);

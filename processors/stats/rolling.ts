@@ -1,0 +1,72 @@
+import { defineProcessor, duration, integer } from 'winnow-events';
+import { timeFlag, timeSource } from '../shared/event-time.js';
+import { keyLimit, keyReader, keysFlag, maxKeysFlag } from '../shared/typed-keys.js';
+import { callsArgument, operandOf } from './aggregating/calls.js';
+import { trailFor } from './aggregating/trails.js';
+
+interface Past {
+  newest: number;
+  /** One for each function. */
+  readonly states: readonly unknown[];
+}
+
+export default defineProcessor({
+  names: ['rolling'],
+  summary: "add figures worked out from the recent events of each event's key",
+  details: `The functions are those of \`aggregate\`, over the recent events and this one; percentiles are exact. \
+\`lag(EXPR, N)\` gives the value N events back and \`ago(EXPR, DURATION)\` the latest value that is at least that old, \
+or null; these two need no --last or --over. An event that is out of order counts as having its key's newest time.`,
+  kind: 'stateful',
+  args: { calls: callsArgument },
+  flags: {
+    keys: keysFlag,
+    last: integer({ min: 1, help: 'use this many events at most' }),
+    over: duration({ help: 'use the events that are less than this old' }),
+    time: timeFlag,
+    maxKeys: maxKeysFlag,
+    maxEvents: integer({ default: 1_000_000, min: 1, help: 'events of one key to remember; the oldest is forgotten' }),
+  },
+  examples: [
+    {
+      run: 'rolling avg=mean(p) before=lag(p,1) --last 2',
+      input: [{ p: 10 }, { p: 14 }, { p: 8 }],
+      output: [
+        { p: 10, avg: 10, before: null },
+        { p: 14, avg: 12, before: 10 },
+        { p: 8, avg: 11, before: 14 },
+      ],
+    },
+  ],
+  create({ calls, keys, last, over, time, maxKeys, maxEvents }, stage) {
+    const onFull = (): void => {
+      stage.count('values forgotten');
+      stage.warn(`a key has more than ${maxEvents} events, so the oldest are forgotten; --max-events raises the limit`);
+    };
+    const trails = calls.map((call) => trailFor(call, { last, over }, { max: maxEvents, onFull }, stage));
+    const operands = calls.map(operandOf);
+    const fields = calls.map(({ name }) => stage.path(name));
+    const keyOf = keyReader(keys);
+    const usesTime = over !== undefined || calls.some((call) => call.function === 'ago');
+    const timeOf = usesTime ? timeSource(time, stage) : () => 0;
+    const pasts = stage.keyedState<Past>(keyLimit(maxKeys));
+    return {
+      process(event, emit) {
+        const [key, at, values] = [keyOf(event), timeOf(event), operands.map((operand) => operand(event))];
+        let past = pasts.get(key);
+        if (past === undefined) {
+          past = { newest: at, states: trails.map((trail) => trail.start()) };
+          pasts.set(key, past);
+        }
+        past.newest = Math.max(past.newest, at);
+        let result = event;
+        for (let i = 0; i < trails.length; i++) {
+          result = result.with(fields[i], trails[i].step(past.states[i], values[i], past.newest));
+        }
+        emit(result);
+      },
+      end() {
+        if (!stage.resumable) pasts.drain(() => {});
+      },
+    };
+  },
+});

@@ -1,0 +1,68 @@
+import { defineProcessor, duration, expression, formatTime, typedKey, type Value } from 'winnow-events';
+import { Alarm } from '../shared/alarms.js';
+import { keyLimit, maxKeysFlag } from '../shared/typed-keys.js';
+
+interface Sighting {
+  readonly key: Value;
+  readonly lastSeen: number;
+  /** On the engine's clock, so a sender whose own clock is wrong raises no alarm. */
+  readonly due: number;
+}
+
+export default defineProcessor({
+  names: ['absent'],
+  summary: 'emit `{key, last_seen, time}` when a key has gone quiet',
+  details: `It emits once for each silence, and passes no events on. Silence is measured on the engine's clock, so use \
+\`winnow --replay\` on recorded events. The end of the input raises no alarm.`,
+  kind: 'stateful',
+  args: { key: expression() },
+  flags: {
+    after: duration({ required: true, help: 'how long a key must be quiet' }),
+    maxKeys: maxKeysFlag,
+  },
+  examples: [
+    {
+      run: 'json --time t | absent host --after 30s',
+      options: ['--replay'],
+      input: '{"host":"a","t":"2026-01-05T09:30:00Z"}\n{"host":"b","t":"2026-01-05T09:31:00Z"}\n',
+      output: [{ key: 'a', last_seen: '2026-01-05T09:30:00.000Z', time: '2026-01-05T09:30:30.000Z' }],
+    },
+  ],
+  create({ key, after, maxKeys }, stage) {
+    // The least recently used key is also the next one due.
+    const sightings = stage.keyedState<Sighting>(keyLimit(maxKeys));
+    const nextDue = (): number => sightings.oldest()?.[1].due ?? Infinity;
+    const alarm = new Alarm(stage, raise);
+
+    function raise(): void {
+      for (let oldest = sightings.oldest(); oldest !== undefined; oldest = sightings.oldest()) {
+        const [id, { key, lastSeen, due }] = oldest;
+        if (due > stage.now()) break;
+        sightings.take(id);
+        // A replay that resumes from saved state may start after the alarm was due.
+        stage.emit({ key, last_seen: formatTime(lastSeen), time: formatTime(stage.replaying ? due : stage.now()) });
+      }
+      alarm.by(nextDue());
+    }
+
+    return {
+      open() {
+        // After a restart, what the keys sent meanwhile needs time to arrive.
+        alarm.by(Math.max(nextDue(), stage.replaying ? -Infinity : stage.now() + after));
+      },
+      process(event) {
+        const value = key.evaluate(event);
+        if (value === null) return stage.ignore(key, null);
+        const id = typedKey(value);
+        const lastSeen = Math.max(stage.eventTime(), sightings.peek(id)?.lastSeen ?? -Infinity);
+        const due = stage.now() + after;
+        sightings.set(id, { key: value, lastSeen, due });
+        alarm.by(due);
+      },
+      end() {
+        raise();
+        alarm.cancel();
+      },
+    };
+  },
+});

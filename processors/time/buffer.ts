@@ -1,0 +1,63 @@
+import { choice, defineProcessor, integer } from 'winnow-events';
+import { counted } from './event-times.js';
+import { Line } from './timing/line.js';
+
+export default defineProcessor({
+  names: ['buffer'],
+  summary: 'hold events for a slow branch, so that it does not slow the others',
+  details: 'Events wait only while the stages after it are full. A replay never drops any: it waits for those stages.',
+  kind: 'stateful',
+  role: 'decouples',
+  args: { size: integer({ min: 1, placeholder: 'N', help: 'how many events may wait' }) },
+  flags: {
+    whenFull: choice(['block', 'drop-oldest', 'drop-newest'], {
+      default: 'block',
+      help: 'pause the sources, or drop an event',
+    }),
+  },
+  examples: [{ run: 'buffer 1000 --when-full drop-oldest', input: [1, 2], output: [1, 2] }],
+  create({ size, whenFull }, stage) {
+    const blocks = whenFull === 'block';
+    const line = new Line(stage, size);
+    let emptying: Promise<void> | undefined;
+    let dropped = 0;
+
+    async function empty(): Promise<void> {
+      do {
+        await stage.ready();
+        while (line.size > 0 && !stage.congested) line.emitFirst();
+      } while (line.size > 0);
+      emptying = undefined;
+    }
+
+    function keepEmptying(): void {
+      if (line.size > 0) emptying ??= empty().catch((error: unknown) => stage.fail(error));
+    }
+
+    return {
+      process(event, emit) {
+        if (stage.replaying) {
+          emit(event);
+          if (stage.congested) stage.pauseUntil(stage.ready());
+          return;
+        }
+        while (line.size > 0 && !stage.congested) line.emitFirst();
+        if (!stage.congested) return emit(event);
+        if (line.isFull && !blocks) {
+          stage.count('dropped');
+          if (dropped++ === 0) stage.warn(`it is full, so the ${whenFull.slice(5)} events are being dropped`);
+          if (whenFull === 'drop-newest') return;
+          line.dropFirst();
+        }
+        line.join(event);
+        if (blocks) line.pushBack();
+        keepEmptying();
+      },
+      open: keepEmptying,
+      end: () => emptying,
+      close() {
+        if (dropped > 0) stage.warn(`dropped ${counted(dropped, 'event')}`);
+      },
+    };
+  },
+});

@@ -1,0 +1,56 @@
+import { defineProcessor, Event, text, toggle, UsageError } from 'winnow-events';
+
+export default defineProcessor({
+  names: ['combine'],
+  summary: 'emit the latest event of each of several inputs, together',
+  details: `It starts a statement: \`combine a< $x b< $y\` emits \`{a, b}\` once every input has had an event. It emits \
+once for each source event, however many of its inputs that event reached.`,
+  kind: 'stateful',
+  role: 'combines',
+  inputs: { '*': 'events for the field of that name' },
+  flags: {
+    passive: text({ placeholder: 'NAME', repeatable: true, help: 'this input is read, but never causes an event' }),
+    partial: toggle({ help: 'do not wait for every input: one that has had no event is null' }),
+  },
+  examples: [
+    {
+      run: 'emit 1 2 | $n; $n | select multiply(@,`10`) | $ten; combine n< $n ten< $ten',
+      output: [
+        { n: 1, ten: 10 },
+        { n: 2, ten: 20 },
+      ],
+    },
+  ],
+  create({ passive, partial }, stage) {
+    const { inputs } = stage;
+    const stray = passive.find((name) => !inputs.includes(name));
+    if (stray !== undefined) throw new UsageError(`no input is named \`${stray}\``, `it has ${inputs.join(', ')}`);
+    if (inputs.every((name) => passive.includes(name))) throw new UsageError('every input is --passive');
+    const latest = stage.keyedState<Event>({ max: inputs.length });
+    /** Holds the receipts of the events that wait for the other inputs. */
+    const waiting = stage.keyedState<true>({ max: inputs.length, holds: true });
+    const together = stage.hold();
+    const isReady = (): boolean => partial || latest.size === inputs.length;
+    const current = (): Event => Event.fromFields(inputs.map((name) => [name, latest.peek(name) ?? null]));
+    return {
+      input(name, event) {
+        latest.set(name, event.keep());
+        if (passive.includes(name)) return;
+        stage.mark();
+        if (isReady()) return;
+        waiting.take(name);
+        waiting.set(name, true);
+      },
+      combine(emit) {
+        if (!isReady()) return;
+        if (waiting.size === 0) return emit(current());
+        together.add();
+        waiting.drain(() => together.add());
+        together.release(() => emit(current()));
+      },
+      end() {
+        if (!stage.resumable) waiting.drain(() => {});
+      },
+    };
+  },
+});
