@@ -60,7 +60,8 @@ export function startLink(run: Run, instance: Instance): Link {
       const before = main.count;
       try {
         finish(main.emit);
-        if (main.count === before) otherwise?.(event);
+        if (main.count === before && otherwise) otherwise(event);
+        else if (main.count === before && instance.filter) instance.tally.unanswered++;
       } catch (error) {
         run.problems.reject(instance, event, error);
       }

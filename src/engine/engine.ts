@@ -66,7 +66,11 @@ export class Engine {
   }
 
   stats(): StageStats[] {
-    return this.run.instances.map((instance) => instance.stats());
+    const { instances, pressure } = this.run;
+    return instances.map((instance) => {
+      const stats = instance.stats();
+      return { ...stats, blockedMs: stats.blockedMs + pressure.blockingMs(instance) };
+    });
   }
 
   /** Sources open first, so that a missing input is noticed before an output file is emptied. */

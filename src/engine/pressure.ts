@@ -14,6 +14,7 @@ export class Pressure {
   private readonly pauses: Int32Array;
   private readonly pausedSince: Float64Array;
   private readonly downstream = new Map<Instance, Instance[]>();
+  private readonly queueWaits = new Set<{ readonly full: Instance; readonly since: number }>();
   private barriers = 0;
   private waiters: (() => void)[] = [];
 
@@ -61,11 +62,20 @@ export class Pressure {
   /** Resolves when a source may deliver again. Time spent waiting for a queue is charged to the stage that has it. */
   async clearFor(source: Instance): Promise<void> {
     while (this.mustWait(source)) {
-      const [full, since] = [this.bottleneck(source), Date.now()];
-      const isQueue = full !== undefined && this.pauses[full.id] === 0;
+      const full = this.bottleneck(source);
+      const wait = full !== undefined && this.pauses[full.id] === 0 ? { full, since: Date.now() } : undefined;
+      if (wait) this.queueWaits.add(wait);
       await this.holdingUp(this.change());
-      if (isQueue) full.tally.blockedMs += Date.now() - since;
+      if (wait && this.queueWaits.delete(wait)) wait.full.tally.blockedMs += Date.now() - wait.since;
     }
+  }
+
+  /** The waits for a stage that have not ended, and so are not yet in its tally. */
+  blockingMs(instance: Instance): number {
+    const now = Date.now();
+    let ms = this.pauses[instance.id] > 0 ? now - this.pausedSince[instance.id] : 0;
+    for (const { full, since } of this.queueWaits) if (full === instance) ms += now - since;
+    return ms;
   }
 
   async holdingUp<T>(wait: Promise<T>): Promise<T> {
