@@ -17,6 +17,8 @@ export interface StageStats {
   expectedBytes: number;
   /** Estimated from a sample of the events, and only with `timing`. */
   ms: number;
+  /** The part of `ms` that was spent by the workers of a pool or a cluster. */
+  offloadedMs: number;
   /** How long it kept its sources paused. */
   blockedMs: number;
   /** Keys and events in its state. */
@@ -37,6 +39,7 @@ const SUMMED = [
   'bytes',
   'expectedBytes',
   'ms',
+  'offloadedMs',
   'blockedMs',
   'stateSize',
   'peakStateSize',
@@ -55,6 +58,7 @@ export function emptyStats(): StageStats {
     bytes: 0,
     expectedBytes: 0,
     ms: 0,
+    offloadedMs: 0,
     blockedMs: 0,
     stateSize: 0,
     peakStateSize: 0,

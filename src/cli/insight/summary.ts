@@ -20,6 +20,8 @@ export interface StageSummary {
   readonly failed: number;
   readonly bytes: number;
   readonly busySeconds: number;
+  /** The part of `busySeconds` that was spent by the workers of a pool or a cluster. */
+  readonly offloadedSeconds: number;
   readonly timeShare: number;
   readonly blockedSeconds: number;
   readonly stateSize: number;
@@ -85,6 +87,7 @@ export function summarise(
       failed: own.failed,
       bytes: own.bytes,
       busySeconds: secondsOf(own.ms),
+      offloadedSeconds: secondsOf(own.offloadedMs),
       timeShare: busyMs > 0 ? Math.round((own.ms / busyMs) * 1e4) / 1e4 : 0,
       blockedSeconds: secondsOf(own.blockedMs),
       stateSize: own.stateSize,
@@ -102,13 +105,20 @@ export function summarise(
     events: stats[from].ports[port] ?? 0,
   }));
   const input = inputOf(graph, stats);
-  const slowest = stages.reduce<StageSummary | undefined>((a, b) => (a && loadOf(a) >= loadOf(b) ? a : b), undefined);
-  const bottleneck = slowest && input.events > 0 ? slowest.id : null;
-  const times = { startedAt: startedAt.toISOString(), seconds: secondsOf(ms) };
-  return { version: 1, status, ...times, ...input, bottleneck, stages, edges };
+  const seconds = secondsOf(ms);
+  const bottleneck = input.events > 0 ? slowestOf(stages, seconds).id : null;
+  return { version: 1, status, startedAt: startedAt.toISOString(), seconds, ...input, bottleneck, stages, edges };
 }
 
-/** A stage holds a run up by working, or by making its sources wait. The two overlap, so they are not added. */
-export function loadOf({ busySeconds, blockedSeconds }: StageSummary): number {
-  return Math.max(busySeconds, blockedSeconds);
+export const mainThreadSeconds = (stage: StageSummary): number => stage.busySeconds - stage.offloadedSeconds;
+
+/**
+ * A stage holds a run up by working, or by making its sources wait. The two overlap, so they are not added.
+ * Work done on other threads holds nothing up while the main one has enough of its own.
+ */
+function slowestOf(stages: readonly StageSummary[], seconds: number): StageSummary {
+  const isMainBusy = sumOf(stages, mainThreadSeconds) > seconds / 2;
+  const loadOf = (stage: StageSummary): number =>
+    Math.max(isMainBusy ? mainThreadSeconds(stage) : stage.busySeconds, stage.blockedSeconds);
+  return stages.reduce((a, b) => (loadOf(a) >= loadOf(b) ? a : b));
 }

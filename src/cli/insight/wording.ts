@@ -1,6 +1,6 @@
 // What the table on a terminal and the page both say.
 import { printable } from '../terminal.js';
-import { loadOf, type StageSummary, type Summary, sumOf } from './summary.js';
+import { mainThreadSeconds, type StageSummary, type Summary, sumOf } from './summary.js';
 import { duration, percent, whole } from './units.js';
 
 interface Column {
@@ -39,18 +39,20 @@ export function notesOn({ ports, evicted, figures }: StageSummary): string[] {
   ].map(printable);
 }
 
+function reasonFor(stage: StageSummary, stages: readonly StageSummary[]): string {
+  const { blockedSeconds, busySeconds, timeShare } = stage;
+  if (blockedSeconds > busySeconds) return `kept its sources waiting for ${duration(blockedSeconds)}`;
+  return stages.some((other) => other.busySeconds > busySeconds)
+    ? `took ${percent(mainThreadSeconds(stage) / sumOf(stages, mainThreadSeconds))} of the main thread's time`
+    : `took ${percent(timeShare)} of the time spent in stages`;
+}
+
 /** The bottleneck, and why it is that. */
-export function verdictOn({
-  stages,
-  bottleneck,
-  seconds,
-}: Summary): { stage: StageSummary; reason: string } | undefined {
+export function verdictOn(summary: Summary): { stage: StageSummary; reason: string } | undefined {
+  const { stages, bottleneck, seconds } = summary;
   if (bottleneck === null) return undefined;
   const stage = stages[bottleneck - 1];
-  const reason =
-    stage.blockedSeconds > stage.busySeconds
-      ? `kept its sources waiting for ${duration(stage.blockedSeconds)}`
-      : `took ${percent(stage.timeShare)} of the time spent in stages`;
-  const mostlyIdle = seconds > 1 && sumOf(stages, loadOf) < seconds / 10;
+  const reason = reasonFor(stage, stages);
+  const mostlyIdle = seconds > 1 && sumOf(stages, (each) => each.busySeconds + each.blockedSeconds) < seconds / 10;
   return { stage, reason: mostlyIdle ? `${reason}, but the run mostly waited for input` : reason };
 }

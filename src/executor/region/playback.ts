@@ -12,7 +12,7 @@ import { intsView } from '../parcel.js';
 import { EDGE, ENTRY_CELLS, ITEM, LINE, type LogHeader, NOTE, type Note, type Reply, ROW, UNCHANGED } from './log.js';
 
 export function addCounts({ instances }: Run, { stats = [] }: LogHeader): void {
-  for (const [id, more] of stats) addStats(instances[id].tally, more);
+  for (const [id, more] of stats) addStats(instances[id].tally, { ...more, offloadedMs: more.ms });
 }
 
 /**
