@@ -1,13 +1,14 @@
 // Does --serve.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIP } from 'node:net';
 import { messageOf, UsageError } from '../../event/errors.js';
 import type { Page } from './page/index.js';
-import { LIVE_SCRIPT } from './page/live.js';
+import { LIVE_SCRIPT, NEXT } from './page/live.js';
 import { metricsOf } from './prometheus.js';
 import { screenOf } from './screen.js';
+import { Viewers } from './viewers.js';
 import type { Finish, Watch } from './watch.js';
 
 type Reply = readonly [status: number, body: string, type?: string];
@@ -46,10 +47,14 @@ export async function startServer(address: string, page: Page, watch: Watch): Pr
     if (path === '/metrics') return [200, metricsOf(watch.summary()), 'text/plain; version=0.0.4'];
     return path === '/healthz' ? [200, 'ok\n'] : [404, 'there are /, /metrics and /healthz\n'];
   };
-  const server = createServer((request, response) => {
-    const [status, body, type = 'text/plain'] = replyTo(request);
+  const answer = (response: ServerResponse): void => {
+    const [status, body, type = 'text/plain'] = replyTo(response.req);
     response.writeHead(status, { ...HEADERS, 'content-type': `${type}; charset=utf-8` }).end(body);
-  });
+  };
+  const viewers = new Viewers(watch);
+  const server = createServer((request, response) =>
+    request.url === `/${NEXT}` ? viewers.hold(() => answer(response)) : answer(response),
+  );
   await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
     const [problem, hint] = REFUSALS[error.code ?? ''] ?? [messageOf(error)];
     throw new UsageError(`--serve: cannot listen on ${address}: ${problem}`, hint);
@@ -63,7 +68,8 @@ export async function startServer(address: string, page: Page, watch: Watch): Pr
   isLoopback = /^(127\.|::1$)/.test(bound.address);
   const url = `http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}/`;
   if (port === 0 || screenOf(session)) session.terminal.say(`winnow: serving ${url}`);
-  return () => {
+  return async () => {
+    await viewers.dismiss();
     server.close();
     server.closeAllConnections();
   };

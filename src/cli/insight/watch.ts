@@ -7,6 +7,9 @@ import { type Status, type Summary, summarise } from './summary.js';
 /** Ends a watcher, once the run has ended. */
 export type Finish = () => void | Promise<void>;
 
+/** The threaded executor answers with the figures that it was last asked for, so they are only as fresh as this. */
+const REFRESH_MS = 500;
+
 /** A run, as its watchers see it. */
 export class Watch {
   readonly graph: Graph;
@@ -17,11 +20,12 @@ export class Watch {
   private ending: { readonly status: Status; readonly ms: number } | undefined;
 
   constructor(
-    { graph }: Job,
+    { graph, threading }: Job,
     private readonly execution: Execution,
     readonly session: Session,
   ) {
     this.graph = graph;
+    if (threading.executor === 'threaded') this.every(REFRESH_MS, () => this.stats());
     // An interrupted run ends as any other does, so this is the only sign of it.
     const interrupt = execution.interrupt.bind(execution);
     execution.interrupt = () => {

@@ -13,13 +13,15 @@ import { STYLE } from './style.js';
 /** A wide graph shrinks this far to fit, and then scrolls. */
 const SMALLEST_SCALE = 0.7;
 const LONGEST_TEXT = 300;
+/** On a wide screen, a tall graph up to this width stands beside the chart and the table. */
+const WIDEST_BESIDE = 640;
 
 function totalsOf(summary: Summary): Markup {
   const { events, bytes, seconds, stages } = summary;
   const failed = sumOf(stages, (stage) => stage.failed);
   const total = (name: string, value: string): Markup => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`;
   const verdict = verdictOn(summary);
-  return markup`<section><dl>
+  return markup`<section class="totals"><dl>
     ${total('Events read', events < 1e9 ? whole(events) : brief(events))}
     ${bytes > 0 && total('Input', size(bytes))}
     ${total('Time', duration(seconds))}
@@ -66,14 +68,15 @@ export interface PageContent {
 
 export function pageOf({ title, summary, layout, rates }: PageContent, script?: Markup): string {
   const { status, startedAt, stages, bottleneck } = summary;
+  const isBeside = layout !== undefined && !layout.isAcross && layout.width <= WIDEST_BESIDE;
   return markup`<!doctype html>
     <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
     <title>${title}</title><link rel="icon" href="data:,"><style>${PALETTE}${STYLE}</style></head>
-    <body><main>
+    <body><main${isBeside && markup` class="beside"`}>
     <header><h1>${title}</h1><span class="status ${status}">${status}</span>
     <time datetime="${startedAt}">Started ${startedAt.slice(0, 19).replace('T', ' ')} UTC</time></header>
     ${totalsOf(summary)}
-    <section><h2>Flow <small>events on each edge, and each stage's share of the time</small></h2>${graphOf(summary, layout)}</section>
+    <section class="flow"><h2>Flow <small>events on each edge, and each stage's share of the time</small></h2>${graphOf(summary, layout)}</section>
     <section><h2>Throughput <small>events read each second</small></h2>${chartOf(rates)}</section>
     <section><h2>Stages</h2><div class="scroll"><table>
     <thead><tr><th>#</th><th class="text">stage</th>${COLUMNS.map(({ heading, meaning }) => markup`<th title="${meaning}">${heading}</th>`)}</tr></thead>
