@@ -50,10 +50,12 @@ browserTest("markup in a stage's arguments, or in the file's name, stays text", 
   ]);
 });
 
-browserTest.each([360, 1000, 1500])('nothing overflows its box at a width of %d', async (width) => {
+browserTest.each([360, 1000, 1400])('nothing overflows its box at a width of %d', async (width) => {
   const stages = ['json', `print ${'W'.repeat(200)}`, ...Array(5).fill('match "length(to_string(@)) > `0`"')];
   const { page } = await report([stages.join('|')], { stdin: EVENTS, viewport: { width, height: 800 } });
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+  const hidden = await page.$eval('.scroll:has(table)', (box) => box.scrollWidth - box.clientWidth);
+  expect(hidden > 0, 'the table scrolls').toBe(width === 360);
   const spills = await page.$$eval('.stage', (groups) =>
     groups.map((group) => group.getBBox().width - group.querySelector('rect').getBBox().width),
   );

@@ -40,5 +40,6 @@ tr.marked{background:var(--warm)}
 .bar{display:inline-block;float:left;width:64px;height:6px;margin-top:8px;border-radius:3px;background:linear-gradient(90deg,var(--flow) var(--share),var(--tint) 0)}
 .marked .bar{--flow:var(--hot);--tint:var(--paper)}
 td:has(.bar){min-width:130px}
-@media(min-width:1400px){.beside{max-width:1600px;grid-template-columns:fit-content(40%) minmax(0,1fr);grid-template-rows:auto auto auto 1fr}.beside header,.beside .totals{grid-column:1/-1}.beside .flow{grid-row:span 2}}
+@media(min-width:1400px){.beside{max-width:1600px;grid-template-columns:fit-content(40%) minmax(0,1fr);grid-template-rows:auto auto auto 1fr}.beside header,.beside .totals{grid-column:1/-1}.beside .flow{grid-row:span 2}
+.beside .text{min-width:160px}.beside :is(th,td){padding-inline:7px}.beside .bar{width:36px}.beside td:has(.bar){min-width:92px}}
 @media(max-width:600px){main{padding:16px 10px}section{padding:12px}}`);
