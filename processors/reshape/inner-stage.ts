@@ -1,4 +1,5 @@
 // Runs one stage on the parts of another's events.
+import { isAsyncFunction } from 'node:util/types';
 import {
   type Emit,
   Event,
@@ -25,6 +26,9 @@ export interface InnerStage {
 
 type Step = (emit: Emit) => void;
 
+/** Outer events taken in at once when the inner stage seldom waits. One at a time costs a turn of the event loop each. */
+const EVENTS_A_TURN = 128;
+
 export async function innerStage(invocation: Invocation, stage: Stage): Promise<InnerStage> {
   let outputs: Event[] = [];
   const collect: Emit = (output) => void outputs.push(Event.of(output));
@@ -43,6 +47,9 @@ export async function innerStage(invocation: Invocation, stage: Stage): Promise<
   const processAll = (parts: readonly Event[]): Event[][] =>
     parts.map((part) => outputsOf((emit) => inner.process?.(part, emit)));
 
+  let endWaits = false;
+  let queue: Promise<void> | undefined;
+
   /** The stage is ended even after an error, so that nothing is left over for the next event. */
   async function feedAndEnd(parts: readonly Event[]): Promise<Event[][]> {
     const last: Event[] = [];
@@ -50,8 +57,21 @@ export async function innerStage(invocation: Invocation, stage: Stage): Promise<
       return [...(inner.start ? (await startAll(parts)).map(outputsOf) : processAll(parts)), last];
     } finally {
       outputs = last;
-      await inner.end?.(collect);
+      const ending = inner.end?.(collect);
+      endWaits = ending instanceof Promise;
+      await ending;
     }
+  }
+
+  /** What a stage holds back belongs to one outer event, so while its end waits, the next events queue. */
+  function inTurn(parts: readonly Event[]): Promise<Event[][]> {
+    const result = queue ? queue.then(() => feedAndEnd(parts)) : feedAndEnd(parts);
+    if (!queue && !endWaits) return result;
+    const last = Promise.allSettled([result]).then(() => {
+      if (queue === last) queue = undefined;
+    });
+    queue = last;
+    return result;
   }
 
   function drive(jobFor: (event: Event) => Job | undefined): Handlers {
@@ -63,14 +83,15 @@ export async function innerStage(invocation: Invocation, stage: Stage): Promise<
         },
       };
     }
+    // An event that queues here loses its time and receipt, so a stage that is likely to wait gets one at a time.
+    const waits = inner.start || isAsyncFunction(inner.end) || invocation.kind === 'sink';
     return {
-      // What a stage holds back belongs to one outer event.
-      concurrency: inner.end ? 1 : concurrency,
+      concurrency: inner.end ? (waits ? 1 : EVENTS_A_TURN) : concurrency,
       async start(event) {
         const job = jobFor(event);
         if (job === undefined) return (emit) => emit(event);
         if (inner.end) {
-          const all = await feedAndEnd(job.parts);
+          const all = await inTurn(job.parts);
           return (emit) => emit(job.rebuild(all));
         }
         const steps = await startAll(job.parts);

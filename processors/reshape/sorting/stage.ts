@@ -75,10 +75,15 @@ export function sortingStage(
     }
   }
 
-  async function end(emit: Emit): Promise<void> {
-    let steps = 0;
-    // Most of what `apply` sorts takes one step, and need not wait at all.
-    for (const _ of emitSorted(emit)) if (steps++ > 0) await stage.ready();
+  /** Most of what `apply` sorts takes one step, and need not wait at all. */
+  function end(emit: Emit): Promise<void> | undefined {
+    const steps = emitSorted(emit);
+    return steps.next().done || steps.next().done ? undefined : paced(steps);
+  }
+
+  async function paced(steps: Generator<void>): Promise<void> {
+    do await stage.ready();
+    while (!steps.next().done);
   }
 
   return {

@@ -67,6 +67,13 @@ test.each([
   ).toEqual(expected);
 });
 
+test('short arrays wait their turn behind long ones, and behind errors', async () => {
+  const upTo = (length) => Array.from({ length }, (_, i) => i);
+  const arrays = [2, 5000, 3, 4000, 1, 2].map(upTo);
+  const stdin = arrays.flatMap((v) => [{ v: v.toReversed() }, { v: [...v, 'x'] }]);
+  expect(await outputOf('apply v numsort abs(@)', stdin)).toEqual(arrays.map((v) => ({ v })));
+});
+
 test('apply nests', async () => {
   const stdin = [{ a: [{ b: [2, 1] }, { b: [4, 3] }] }];
   expect(await outputOf('apply a apply b numsort @', stdin)).toEqual([{ a: [{ b: [1, 2] }, { b: [3, 4] }] }]);
