@@ -1,9 +1,26 @@
 import { isUtf8 } from 'node:buffer';
 import { setMaxListeners } from 'node:events';
-import { defineProcessor, type Emit, type Event, expression, field, text, toggle } from 'winnow-events';
+import {
+  defineProcessor,
+  type Emit,
+  type Event,
+  expression,
+  field,
+  retry,
+  text,
+  toggle,
+  UsageError,
+} from 'winnow-events';
 import { eventIfJson } from '../shared/json-text.js';
 import { trimEnd } from '../shared/trim.js';
-import { OUTPUT_LIMIT_MIB, runCommand } from './command.js';
+import { type Ending, OUTPUT_LIMIT_MIB, runCommand } from './command.js';
+
+/** Carries a failed command's ending through `retry`. */
+class CommandFailure extends Error {
+  constructor(readonly ending: Ending) {
+    super(ending.kind);
+  }
+}
 
 export default defineProcessor({
   names: ['exec'],
@@ -29,6 +46,7 @@ export default defineProcessor({
     },
   ],
   create({ command, path, label, jsonDecode, passThrough }, stage) {
+    if (command[0] === '') throw new UsageError('the command is empty');
     const closing = new AbortController();
     setMaxListeners(0, closing.signal);
 
@@ -38,11 +56,24 @@ export default defineProcessor({
       return output === '' ? event : event.with(label, (jsonDecode && eventIfJson(output)) || output);
     };
 
+    const runWithRetries = (input: string): Promise<Ending> => {
+      const attempt = async (): Promise<Ending> => {
+        const ending = await runCommand(command, input, { env: stage.env, signal: closing.signal });
+        if (ending.kind === 'succeeded') return ending;
+        throw new CommandFailure(ending);
+      };
+      const when = (error: unknown): error is CommandFailure => error instanceof CommandFailure;
+      return retry(attempt, { retries: stage.retries ?? 0, signal: stage.signal, when }).catch((error: unknown) => {
+        if (when(error)) return error.ending;
+        throw error;
+      });
+    };
+
     return {
       async start(event): Promise<(emit: Emit) => void> {
         const input = path?.project(event) ?? event;
         if (path && input.isNull) return (emit) => emit(event);
-        const ending = await runCommand(command, `${input.text()}\n`, { env: stage.env, signal: closing.signal });
+        const ending = await runWithRetries(`${input.text()}\n`);
         if (ending.kind === 'succeeded') return (emit) => emit(withOutput(event, ending.output));
         // Ctrl-C reaches the command too, and that is no verdict on the event.
         if (ending.kind === 'killed' && stage.signal.aborted) throw new Error(`${command[0]} was interrupted`);

@@ -7,5 +7,10 @@ export default defineProcessor({
   filter: true,
   args: { path: expression({ words: 'rest' }) },
   examples: [{ run: 'has_field error', input: [{ error: '' }, { error: null }, {}], output: [{ error: '' }] }],
-  create: ({ path: { project } }) => passIf((event) => !project(event).isNull),
+  create: ({ path }, stage) =>
+    passIf((event) => {
+      const { isNull } = path.project(event);
+      if (isNull) stage.ignore(path, null);
+      return !isNull;
+    }),
 });
