@@ -72,8 +72,9 @@ export class StageServices implements Stage {
 
   port(name: string): Emit {
     const { flow } = this.run;
-    const port = this.nested ? undefined : this.instance.ports.get(name);
-    return port === undefined ? () => {} : (event) => flow.turn(port.emit, event);
+    if (this.nested) return () => {};
+    const port = this.instance.ports.get(name);
+    return port === undefined ? () => this.count('dropped') : (event) => flow.turn(port.emit, event);
   }
 
   async nest({ name, processor, options }: Invocation, emit: Emit): Promise<Handlers> {
@@ -143,8 +144,10 @@ export class StageServices implements Stage {
     });
   }
 
-  sleepUntil(time: number): Promise<void> {
-    return this.run.clock.sleepUntil(time, this.signal);
+  async sleepUntil(time: number): Promise<void> {
+    const since = Date.now();
+    await this.run.clock.sleepUntil(time, this.signal);
+    this.instance.tally.blockedMs += Date.now() - since;
   }
 
   get signal(): AbortSignal {
@@ -177,7 +180,7 @@ export class StageServices implements Stage {
     const { pressure } = this.run;
     if (typeof until !== 'number') pressure.pause(this.instance, until);
     else if (this.replaying) pressure.notBefore = Math.max(pressure.notBefore, until);
-    else pressure.pause(this.instance, this.sleepUntil(until));
+    else pressure.pause(this.instance, this.run.clock.sleepUntil(until, this.signal));
   }
 
   get congested(): boolean {

@@ -19,7 +19,7 @@ export interface StageStats {
   ms: number;
   /** The part of `ms` that was spent by the workers of a pool or a cluster. */
   offloadedMs: number;
-  /** How long it kept its sources paused. */
+  /** How long it kept its sources paused, or the end of the run waiting. */
   blockedMs: number;
   /** Keys and events in its state. */
   stateSize: number;
@@ -88,11 +88,11 @@ export function eventsSent({ ports }: StageStats): number {
 
 /** Events that a stage discarded: not those that it gathered, sent to a side output or failed on. */
 export function eventsDropped({ stages, edges }: Graph, stats: readonly StageStats[], id: number): number {
-  const { unanswered, ignored, ports } = stats[id];
+  const { unanswered, ignored, ports, figures } = stats[id];
   const sideEdges = edges.filter(({ to, input }) => to === id && input !== MAIN);
   const sideEvents = sideEdges.reduce((sum, { from, port }) => sum + (stats[from].ports[port] ?? 0), 0);
   const countedInFull = stages[id].kind === 'stateless' || ports.else !== undefined;
-  return Math.max(unanswered - sideEvents, countedInFull ? 0 : ignored);
+  return Math.max(unanswered - sideEvents, (countedInFull ? 0 : ignored) + (figures.dropped ?? 0));
 }
 
 export function noteIgnored(stats: StageStats, expression: string, value: Value): void {

@@ -112,7 +112,7 @@ interface Reporting {
   warn(message: string): void;
   /** Notes that an event was discarded because `expression` gave `value`. If all are, the user is told. */
   ignore(expression: Expression, value: Value): void;
-  /** Adds to a figure of the stage's own in `--stats`. */
+  /** Adds to a figure of the stage's own in `--stats`. One named `dropped` shows in that column. */
   count(figure: string, amount?: number): void;
   /** Logs under `--verbose`. Never pass it events or secrets. */
   debug(message: string): void;

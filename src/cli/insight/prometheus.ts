@@ -38,7 +38,7 @@ export function metricsOf({ startedAt, stages }: Summary): string {
     one('events_failed_total', 'Records that could not be read or processed.', ({ failed }) => failed),
     one('read_bytes_total', 'Input read.', ({ bytes }) => bytes),
     one('busy_seconds_total', 'Time spent in the stage, estimated from a sample.', ({ busySeconds }) => busySeconds),
-    one('blocked_seconds_total', 'Time for which it kept its sources waiting.', ({ blockedSeconds }) => blockedSeconds),
+    one('blocked_seconds_total', 'Time for which it kept the run waiting.', ({ blockedSeconds }) => blockedSeconds),
     one('state_size', 'Keys and events held.', ({ stateSize }) => stateSize),
     one('evictions_total', 'Keys evicted from full state.', ({ evicted }) => evicted),
     each('figure', "A figure of the stage's own.", ({ figures }) => by('figure', figures)),

@@ -36,4 +36,4 @@ export function duration(seconds: number): string {
   return seconds < 59.95 ? `${seconds.toFixed(1)}s` : clock(seconds);
 }
 
-export const percent = (share: number): string => (share > 0 && share < 0.005 ? '<1%' : `${Math.round(share * 100)}%`);
+export const percent = (share: number): string => (share < 0.005 ? '<1%' : `${Math.round(share * 100)}%`);

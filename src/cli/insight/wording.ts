@@ -24,7 +24,7 @@ export const COLUMNS: readonly Column[] = [
   { heading: 'time', meaning: 'Share of the time spent in stages', cell: ({ timeShare }) => percent(timeShare) },
   {
     heading: 'blocked',
-    meaning: 'How long it kept its sources waiting',
+    meaning: 'How long it kept the run waiting',
     cell: ({ blockedSeconds }) => (blockedSeconds > 0 ? duration(blockedSeconds) : ''),
   },
   { heading: 'state', meaning: 'The most keys and events held', cell: ({ peakStateSize }) => ifAny(peakStateSize) },
@@ -35,13 +35,15 @@ export function notesOn({ ports, evicted, figures }: StageSummary): string[] {
   return [
     ...Object.entries(ports).map(([port, count]) => `${port}> ${whole(count)}`),
     ...(evicted > 0 ? [`evicted ${whole(evicted)}`] : []),
-    ...Object.entries(figures).map(([figure, amount]) => `${figure} ${amount.toLocaleString('en-US')}`),
+    ...Object.entries(figures)
+      .filter(([figure]) => figure !== 'dropped')
+      .map(([figure, amount]) => `${figure} ${amount.toLocaleString('en-US')}`),
   ].map(printable);
 }
 
 function reasonFor(stage: StageSummary, stages: readonly StageSummary[]): string {
   const { blockedSeconds, busySeconds, timeShare } = stage;
-  if (blockedSeconds > busySeconds) return `kept its sources waiting for ${duration(blockedSeconds)}`;
+  if (blockedSeconds > busySeconds) return `kept the run waiting for ${duration(blockedSeconds)}`;
   return stages.some((other) => other.busySeconds > busySeconds)
     ? `took ${percent(mainThreadSeconds(stage) / sumOf(stages, mainThreadSeconds))} of the main thread's time`
     : `took ${percent(timeShare)} of the time spent in stages`;

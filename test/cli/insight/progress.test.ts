@@ -63,6 +63,16 @@ describe.skipIf(!hasTerminal)('in a terminal', () => {
     expect(run.screen()).toEqual(['log', 'error', 'log', '']);
   });
 
+  test('it gives way to `log`', async () => {
+    const run = fed(`winnow 'json | log | null' < input`);
+    run.feed('1\n');
+    await run.shows(/^1 event/);
+    run.feed('2\n');
+    await run.shows(/^2 events/);
+    await run.end();
+    expect(run.screen().map((line) => line && JSON.parse(line).event)).toEqual([1, 2, '']);
+  });
+
   test('it is gone before the next command of a pipe writes', async () => {
     const run = fed(`winnow 'json | match "@ > \`1\`"' < input | cat`);
     run.feed('1\n');

@@ -43,7 +43,7 @@ test.each(['pauses', 'waits'])('a stage that %s for ever shows as blocked meanwh
   const run = await serving(['--plugin', './stuck.js', `json | ${name}`], { files: { 'stuck.js': STUCK } });
   run.child.stdin.write(jsonLines(Array(200_000).fill(1)));
   await metricsOnce(run, /^winnow_stage_blocked_seconds_total{stage="2".*} 0\.[1-9]/m);
-  await until(async () => (await run.get('')).includes(`<code>${name}</code> kept its sources waiting`));
+  await until(async () => (await run.get('')).includes(`<code>${name}</code> kept the run waiting`));
 });
 
 test('it listens on loopback, answers /healthz and refuses the rest', async () => {

@@ -72,7 +72,7 @@ test.each([
 
 test.each([
   ['works', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100), /took \d+% of the time/],
-  ['makes its source wait', (stage) => stage.pauseUntil(pause(100)), /kept its sources waiting for \d/],
+  ['makes its source wait', (stage) => stage.pauseUntil(pause(100)), /kept the run waiting for \d/],
 ])('the bottleneck is the stage that %s, not one that calls it', async (_, act, reason) => {
   const processor = defineProcessor({
     names: ['drag'],
@@ -89,6 +89,16 @@ test.each([
   const { stderr } = await winnow(['--stats', 'json | select n | drag | uniq @'], options);
   expect(stderr).toContain('Bottleneck: #3 drag ');
   expect(stderr).toMatch(reason);
+});
+
+test('events sent to a port that is not connected are dropped', async () => {
+  const { stages } = await summaryOf(['json | throttle 3/1h --drop'], { stdin: EVENTS });
+  expect(stages[1]).toMatchObject({ in: 1000, out: 3, dropped: 997 });
+});
+
+test('a stage that holds back the end of the run is its bottleneck', async () => {
+  const { stderr } = await winnow(['--stats', 'emit 1 | delay 1s']);
+  expect(stderr).toMatch(/Bottleneck: #2 delay kept the run waiting for \S+\n/);
 });
 
 /** A source and a stage, with these figures, in a run of `ms`. */
