@@ -6,7 +6,7 @@ import { type Invocation, invoke } from '../processor/invocation.js';
 import type { Compiler } from '../processor/options.js';
 import type { Registry } from '../processor/registry.js';
 import type { StageNode } from './graph.js';
-import { placeOf, type Span, WorkflowError } from './place.js';
+import { placeOf, type Span, WorkflowError, withoutLogins } from './place.js';
 import type { Call } from './statements.js';
 import type { Word } from './tokens.js';
 
@@ -21,7 +21,7 @@ export async function stageOf(
     if (!(error instanceof UsageError) || error instanceof HelpRequest) throw error;
     const { word = 0, offset } = error instanceof ArgumentError ? error : {};
     const message = registry.find(words[0]) ? `${words[0]}: ${error.message}` : error.message;
-    throw new WorkflowError(message, spanIn(call.words[word], offset), error.hint);
+    throw new WorkflowError(withoutLogins(message), spanIn(call.words[word], offset), error.hint);
   });
   checkPosition(invocation, hasInput, call);
   checkCommonFlags(invocation, call);
@@ -39,7 +39,7 @@ const typedAs = ({ source, start, end }: Span): string => source.text.slice(star
 function asWritten({ words }: Call): string {
   // The words that one variable was split into share a span.
   const distinct = words.filter((word, i) => i === 0 || word.start !== words[i - 1].start);
-  return distinct.map(typedAs).join(' ');
+  return withoutLogins(distinct.map(typedAs).join(' '));
 }
 
 /** The character at `offset` in a word's text, if the word was typed as it reads. */
