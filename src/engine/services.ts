@@ -14,7 +14,7 @@ import { Gathering } from './gathering.js';
 import { hooksFor } from './hooks.js';
 import type { Instance } from './instance.js';
 import { BufferedOutput } from './output.js';
-import { UnsavedHold } from './receipts.js';
+import { Receipt, releasing, UnsavedHold } from './receipts.js';
 import type { Run } from './run.js';
 import { BacklogSlot } from './state/backlog.js';
 import { KeyedSlot } from './state/keyed.js';
@@ -111,10 +111,12 @@ export class StageServices implements Stage {
     return new UnsavedHold(this.run.flow);
   }
 
-  whenSettled(callback: (outcome: Outcome) => void): void {
-    const { receipt } = this.run.flow;
+  whenSettled(callback: (outcome: Outcome) => void, emitting?: () => void): void {
+    const { flow } = this.run;
+    const receipt = emitting ? Receipt.over(flow.receipt ? [flow.receipt.hold()] : []) : flow.receipt;
     if (receipt === undefined) callback('delivered');
     else receipt.whenSettled((outcome) => this.guard(() => callback(outcome)));
+    if (receipt && emitting) releasing([receipt], flow, emitting);
   }
 
   now(): number {

@@ -55,8 +55,11 @@ interface Memory {
   hold(): Hold;
   /** Whether the above are saved for the next run, so that `end` may leave unfinished work in them. */
   readonly resumable: boolean;
-  /** Calls back when the current event's delivery has settled. Declare `needsReceipts`. */
-  whenSettled(callback: (outcome: Outcome) => void): void;
+  /**
+   * Calls back when the current event's delivery has settled, or, given `emitting`, when just what that emits has.
+   * Declare `needsReceipts`.
+   */
+  whenSettled(callback: (outcome: Outcome) => void, emitting?: () => void): void;
 }
 
 /** Times are milliseconds since 1970. In replay they follow the events, so never read the system clock. */
