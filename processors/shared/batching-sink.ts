@@ -27,7 +27,7 @@ export interface BatchTarget<Entry> {
   /** Throws to send the event to `err>`. */
   entry(event: Event): Entry;
   sizeOf(entry: Entry): number;
-  /** One call. Resolves to the entries that failed. A retry of them all is given the same array. */
+  /** One call. Resolves to the entries that failed. */
   send(entries: readonly Entry[]): Promise<readonly Failure[]>;
   /** What to do when `send` throws: `retry`, `fail` the run (the default), or `split` to find the refused entries. */
   remedy?(error: unknown): 'retry' | 'split' | 'fail';

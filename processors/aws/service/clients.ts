@@ -1,6 +1,6 @@
 // The SDK's clients. Each is loaded on first use and kept, so that a warm Lambda reuses its connections.
 import { retry, type Stage, text } from 'winnow-events';
-import { explain, type Purpose, troubleOf } from './errors.js';
+import { AwsError, explain, type Purpose, troubleOf } from './errors.js';
 
 const SILENCE_MS = 60_000;
 /** A model sends nothing until its whole reply is ready. */
@@ -57,7 +57,11 @@ interface Settings {
   readonly region?: string;
   /** The first pause before a retry. */
   readonly backoffMs?: number;
+  readonly retries?: number;
 }
+
+/** For a source that waits for data: it rides out about two minutes of trouble. */
+export const PATIENT: Settings = { retries: 13 };
 
 /** One bucket, queue, stream or table, as one stage uses it. Every call throws an `AwsError`. */
 export class Resource<Name extends ServiceName> {
@@ -84,9 +88,29 @@ export class Resource<Name extends ServiceName> {
 
   /** Backs off and tries again while the trouble may pass. */
   call<T>(action: string, request: Request<Name, T>): Promise<T> {
-    const { retries = RETRIES, signal } = this.stage;
+    return this.retrying(() => this.once(action, request));
+  }
+
+  /** For a batch call, whose `request` gives the items that are still to be done. Only those are sent again. */
+  callForAll<T>(
+    action: string,
+    items: T[],
+    request: (client: Client<Name>, items: T[]) => Promise<T[]>,
+  ): Promise<void> {
+    return this.retrying(async () => {
+      for (let before = Infinity; items.length > 0; ) {
+        if (items.length >= before)
+          throw new AwsError(`${this.label}: ${action} keeps failing for some items`, undefined, 'transient', '');
+        before = items.length;
+        items = await this.once(action, (client) => request(client, items));
+      }
+    });
+  }
+
+  private retrying<T>(attempt: () => Promise<T>): Promise<T> {
+    const { retries = this.settings.retries ?? RETRIES, signal } = this.stage;
     const when = (error: unknown): boolean => troubleOf(error) === 'transient';
-    return retry(() => this.once(action, request), { retries, signal, when, baseMs: this.settings.backoffMs });
+    return retry(attempt, { retries, signal, when, baseMs: this.settings.backoffMs });
   }
 }
 

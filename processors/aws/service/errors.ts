@@ -86,6 +86,12 @@ export function tolerate(...codes: string[]): (error: unknown) => undefined {
   };
 }
 
+/** For `catch`, on a call that only refines a default, so that a narrow IAM policy is enough. */
+export function unlessDenied(error: unknown): undefined {
+  if (troubleOf(error) !== 'denied') throw error;
+  return undefined;
+}
+
 /** The same message as an error that rejects one event and lets the run go on. */
 export function forOneEvent(error: unknown): Error {
   const hint = error instanceof RunError && error.hint ? `; ${error.hint}` : '';
@@ -97,4 +103,10 @@ export function remedy(error: unknown): 'retry' | 'split' | 'fail' {
   const trouble = troubleOf(error);
   if (trouble === 'invalid') return 'split';
   return trouble === 'transient' ? 'retry' : 'fail';
+}
+
+/** Whether the next event or message would fare no better, so that the run should end. */
+export function stopsEveryCall(error: unknown): boolean {
+  const trouble = troubleOf(error);
+  return trouble === 'setup' || trouble === 'transient';
 }

@@ -1,0 +1,35 @@
+import { type Delivery, defineProcessor, text } from 'winnow-events';
+import { readPaths } from './s3/source.js';
+import { locate } from './s3-files.js';
+
+export default defineProcessor({
+  names: ['s3'],
+  summary: 'read the records of S3 objects',
+  details: `Objects are read in the order given, and those under a prefix in name order. Without arguments, each line \
+of standard input is a path. An object is JSON unless its name says CSV or TSV; gzip and zstd are detected.`,
+  kind: 'source',
+  args: { paths: text({ repeatable: true, optional: true, placeholder: 'BUCKET/KEY', help: 'an object or a prefix' }) },
+  examples: [{ run: 's3 logs/2026/01/05/ s3://logs/extra.json.gz | count' }],
+  create({ paths }, stage) {
+    for (const path of paths) locate(path);
+    if (paths.length > 0) return { read: () => readPaths(paths, stage) };
+
+    const input = stage.stdin({ format: 'lines' });
+    async function* read(): AsyncIterable<Delivery> {
+      for await (const { chunk, fault } of input) {
+        if (fault) yield { fault };
+        if (chunk === undefined) continue;
+        const lines = (await textOf(chunk.content)).split(/\r?\n/).filter((line) => line.trim() !== '');
+        // Standard input is already shared out among the copies.
+        yield* readPaths(lines, stage, { wanted: () => true });
+      }
+    }
+    return { read };
+  },
+});
+
+async function textOf(content: NonNullable<Delivery['chunk']>['content']): Promise<string> {
+  if (content instanceof Uint8Array) return Buffer.from(content).toString();
+  const { bytesAt } = await import('../io/reading/content.js');
+  return bytesAt(content.fd, content.start, content.length).toString();
+}
