@@ -1,6 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { PassThrough } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { parseLines, until, winnow } from '../../support/command.js';
+import { parseLines, ROOT, until, winnow } from '../../support/command.js';
 
 /** The rules of CloudWatch's "Specification: Embedded metric format". */
 function expectValid(document, namespace) {
@@ -48,6 +49,18 @@ test('a long run reports each minute what is new, so that sums are right', async
   const documents = parseLines((await running).stderr).filter(({ Stage }) => Stage === '2 uniq');
   expect(documents.map(({ EventsIn }) => EventsIn)).toEqual([3, 0, 1]);
   expect(documents.map(({ StateSize }) => StateSize)).toEqual([3, 3, 4]);
+});
+
+test('on Lambda, each invocation has lines of its own', () => {
+  const program = `import { handler } from 'winnow-events/lambda'; await handler({ ok: true }); await handler({});`;
+  const env = { ...process.env, WINNOW_EMF: 'Test', WINNOW_WORKFLOW: 'lambda | match ok --tag ok' };
+  const { stderr } = spawnSync(process.execPath, ['--input-type=module'], { input: program, cwd: ROOT, env });
+  const documents = parseLines(String(stderr));
+  for (const document of documents) expectValid(document, 'Test');
+  expect(documents.filter(({ Stage }) => Stage === 'ok')).toMatchObject([
+    { EventsIn: 1, EventsDropped: 0 },
+    { EventsIn: 1, EventsDropped: 1 },
+  ]);
 });
 
 test.each(['', ' ', 'AWS/Lambda', ':a', 'naïve', 'x'.repeat(256)])('%j is refused as a namespace', async (name) => {

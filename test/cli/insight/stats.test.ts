@@ -7,7 +7,7 @@ import { verdictOn } from '../../../src/cli/insight/wording.js';
 import { emptyStats } from '../../../src/engine/stats.js';
 import { widthOf } from '../../../src/workflow/drawing/text.js';
 import { MAIN } from '../../../src/workflow/graph.js';
-import { jsonLines, winnow } from '../../support/command.js';
+import { jsonLines, start, until, winnow } from '../../support/command.js';
 import { slow } from '../../support/processors.js';
 
 const EVENTS = Array.from({ length: 1000 }, (_, n) => ({ n, s: n % 100 === 0 ? n : 'text' }));
@@ -134,6 +134,16 @@ test('a run with no input names no bottleneck', async () => {
 test('a failed run still has its figures', async () => {
   const summary = await summaryOf(['--on-error', 'stop', 'json'], { stdin: '1\n2\n{\n' });
   expect(summary).toMatchObject({ status: 'failed', events: 2 });
+});
+
+test('so has one that a signal ends', async () => {
+  const run = start(['--stats', '--stats-json', 'stats.json', 'json'], { files: {} });
+  run.child.stdin.write('1\n');
+  await until(() => run.stdout);
+  run.child.kill('SIGTERM');
+  const { signal, stderr, file } = await run.done;
+  expect([signal, stderr]).toEqual(['SIGTERM', expect.stringContaining('; interrupted\n')]);
+  expect(JSON.parse(file('stats.json'))).toMatchObject({ status: 'interrupted', events: 1 });
 });
 
 test.each(['--stats-json', '--report'])('%s refuses a path before anything runs', async (option) => {
