@@ -10,8 +10,10 @@ const LONGEST_SAMPLE = 60;
 /** Reads `timeFlag`. It throws on a time that cannot be read, which rejects the event. */
 export function timeSource(time: Expression | undefined, stage: Stage): (event: Event) => number {
   if (time === undefined) return () => stage.eventTime();
-  const { evaluate, text } = time;
+  const { evaluate, text, path } = time;
   return (event) => {
+    const quick = path && event.quickTime(path);
+    if (quick !== undefined) return quick;
     const value = evaluate(event);
     const ms = readTime(value);
     if (ms !== undefined) return ms;

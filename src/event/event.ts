@@ -71,6 +71,11 @@ export abstract class Event {
     return this.find(path) !== undefined;
   }
 
+  /** @internal The time at a path, if it can be had without making its text. */
+  quickTime(_path: Path): number | undefined {
+    return undefined;
+  }
+
   /** The part at a path as an event of its own, or a null event. */
   pick(path: Path): Event {
     let text = this.text();

@@ -19,6 +19,8 @@ export function admission(run: Run, source: Instance): Link {
 /** The time that a source's `--time` gives an event. An event without a readable one is rejected. */
 export function timeOf(run: Run, source: Instance, event: Event): number | undefined {
   const { time: expression } = source.common;
+  const quick = expression?.path && event.quickTime(expression.path);
+  if (quick !== undefined) return quick;
   try {
     const value = expression?.evaluate(event) ?? null;
     const time = readTime(value);

@@ -2,6 +2,7 @@ import { Block, type ByteWriter } from '../../event/byte-writer.js';
 import { Event, NULL_EVENT } from '../../event/event.js';
 import type { Path } from '../../event/path.js';
 import { objectFrom, type Value } from '../../event/value.js';
+import { readUsualTime } from '../times.js';
 import { Cells } from './cells.js';
 import { CELLS, END, FIRST_SPAN, START } from './scanner.js';
 import { endOfCell } from './split.js';
@@ -98,6 +99,11 @@ export class RowEvent extends Event {
     if (span !== UNNOTED) return span !== ABSENT;
     const [wanted, ...deeper] = path.names;
     return deeper.length === 0 && this.columns.fields(this.table[this.row + CELLS]).some(({ name }) => name === wanted);
+  }
+
+  override quickTime(path: Path): number | undefined {
+    const span = this.spanOf(path);
+    return span < 0 ? undefined : readUsualTime(this.block, this.table[span], this.table[span + END]);
   }
 
   override pick(path: Path): Event {

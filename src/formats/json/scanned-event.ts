@@ -4,6 +4,7 @@ import { parseJson } from '../../event/json.js';
 import type { Path } from '../../event/path.js';
 import type { Value } from '../../event/value.js';
 import { readNumber, StringCache } from '../scalars.js';
+import { readUsualTime } from '../times.js';
 import { writeCompact } from './compact.js';
 import { END, FIRST_SPAN, INEXACT, LOOSE, START } from './table.js';
 
@@ -63,6 +64,14 @@ export class ScannedEvent extends Event {
 
   override has(path: Path): boolean {
     return path.slot >= this.slots ? super.has(path) : this.table[this.spanOf(path) + END] !== 0;
+  }
+
+  override quickTime(path: Path): number | undefined {
+    if (path.slot >= this.slots) return undefined;
+    const { block, table } = this;
+    const span = this.spanOf(path);
+    const isText = table[span + END] !== 0 && block.bytes[table[span]] === 0x22;
+    return isText ? readUsualTime(block, table[span] + 1, table[span + END] - 1) : undefined;
   }
 
   override pick(path: Path): Event {
