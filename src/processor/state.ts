@@ -7,7 +7,7 @@ export interface StateCodec<T> {
   load(saved: never): T;
 }
 
-/** @internal How to add up results that were worked out apart. They travel as JSON. */
+/** How to add up results that were worked out apart. They travel as JSON. */
 export interface Merge<T> {
   into(total: T, part: T): void;
   /** Whether that gives just what the part's events would have, one by one. By default it does. */

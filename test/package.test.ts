@@ -1,0 +1,102 @@
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ROOT, scratch } from './support/command.js';
+
+const LONG = 900_000;
+const { dependencies } = JSON.parse(readFileSync(`${ROOT}/package.json`, 'utf8'));
+// npm passes its settings down in variables, and they would lead a nested npm back to this checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|config_(local_)?prefix|lifecycle)/.test(name)),
+);
+const shell = async (script, cwd) => (await promisify(execFile)('sh', ['-ec', script], { cwd, env })).stdout;
+
+const work = mkdtempSync(join(tmpdir(), 'winnow-package-'));
+const source = join(work, 'source');
+const tarball = join(work, 'winnow.tgz');
+
+// Packing builds anew, so it is done in a copy: other tests are using this checkout's build.
+beforeAll(async () => {
+  const isSource = (path) => !/^\/?(\.git|node_modules|dist|test)$/.test(path.slice(ROOT.length));
+  cpSync(ROOT, source, { recursive: true, filter: isSource });
+  symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
+  await shell(`mv "$(npm pack --silent --ignore-scripts=false | tail -n 1)" ${tarball}`, source);
+}, LONG);
+afterAll(() => rmSync(work, { recursive: true, force: true }));
+
+describe('the packed tarball, outside the checkout and with only its own dependencies', () => {
+  const project = join(work, 'project');
+  const installed = join(project, 'node_modules/winnow-events');
+  const winnow = `node ${installed}/bin/winnow.js`;
+
+  beforeAll(async () => {
+    mkdirSync(installed, { recursive: true });
+    await shell(`tar xzf ${tarball} --strip-components 1`, installed);
+    for (const name of [...Object.keys(dependencies), '@types/node']) {
+      mkdirSync(dirname(join(project, 'node_modules', name)), { recursive: true });
+      symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
+    }
+    writeFileSync(join(project, 'package.json'), '{"type":"module"}');
+  });
+
+  const typeCheck = (file) =>
+    shell(`${ROOT}/node_modules/.bin/tsc --noEmit --strict --module nodenext --types node ${file}`, project);
+
+  test('loads every processor', async () => {
+    expect(await shell(`${winnow} -P`, project)).toContain('Usage: kinesis_in');
+  });
+
+  test('runs a new plugin on the pool, in a folder with no packages', async () => {
+    const script = `${winnow} --new-plugin width >/dev/null; echo '{"a":"four"}' | ${winnow} -j 2 --plugin width.ts 'json | width a'`;
+    expect(await shell(script, scratch())).toBe('{"a":"four","width":4}\n');
+  });
+
+  test('makes a mistyped option a compile error', async () => {
+    await shell(`${winnow} --new-plugin width; sed 's/{ path, label }/{ path, lable }/' width.ts > wrong.ts`, project);
+    expect(await typeCheck('width.ts')).toBe('');
+    await expect(typeCheck('wrong.ts')).rejects.toMatchObject({
+      stdout: expect.stringContaining("'lable' does not exist"),
+    });
+  });
+
+  test('serves a program, with types, through all three entry points', async () => {
+    const program = `
+      import { run } from 'winnow-events';
+      import { createRing } from 'winnow-events/channel';
+      import { createHandler } from 'winnow-events/lambda';
+      for (const worker of [false, true])
+        for await (const event of run('json | uniq a', { input: [{ a: 1 }, { a: 1 }], worker })) console.log(event);
+      console.log(await createHandler({ workflow: 'lambda | select a | acc' })({ a: 2 }), typeof createRing);`;
+    for (const name of ['program.js', 'program.ts']) writeFileSync(join(project, name), program);
+    expect(await shell('node program.js', project)).toBe('{ a: 1 }\n{ a: 1 }\n2 function\n');
+    expect(await typeCheck('program.ts')).toBe('');
+  });
+});
+
+// These need the registry.
+describe.skipIf(!process.env.CI)('npm install gives both commands', () => {
+  async function expectCommands(specifier) {
+    const project = scratch({ 'package.json': '{}' });
+    await shell(`npm install --prefer-offline --loglevel error ${specifier}`, project);
+    for (const name of ['winnow', 'eventwinnower'])
+      expect(await shell(`echo '{"a":1}' | node_modules/.bin/${name} 'json | select a'`, project)).toBe('1\n');
+    expect(existsSync(join(project, 'node_modules/winnow-events/dist/types/src/index.d.ts'))).toBe(true);
+  }
+
+  test('from the tarball', () => expectCommands(tarball), LONG);
+
+  test(
+    'from a git URL',
+    async () => {
+      await shell(
+        'git init -q; git add -A; git -c user.name=test -c user.email=test@localhost commit -qm test',
+        source,
+      );
+      await expectCommands(`git+file://${source}`);
+    },
+    LONG,
+  );
+});
