@@ -36,7 +36,8 @@ export function frameSize(payload: number): number {
   return (FRAME_HEADER + payload + 7) & ~7;
 }
 
-export function framesOf({ words, readers, capacity }: RingHandle): { bytes: Uint8Array; headers: Int32Array } {
+export function framesOf(ring: RingHandle): { bytes: Uint8Array; headers: Int32Array } {
+  const { words, readers, capacity } = ring;
   const headers = words.subarray(cursorOf(readers));
   return { bytes: new Uint8Array(words.buffer, headers.byteOffset, capacity), headers };
 }
