@@ -27,21 +27,22 @@ const KINDS = ['source', 'stateless', 'stateful', 'sink'];
 export async function loadPlugins(plugins: readonly string[], registry: Registry): Promise<void> {
   const { createJiti } = await import('jiti');
   // A plugin must get this very copy of the package, wherever it is installed: events are known by their class.
-  const jiti = createJiti(resolve('plugins.js'), { virtualModules: { 'winnow-events': api }, interopDefault: false });
-  const load = async (id: string): Promise<unknown> => {
+  const jiti = createJiti(resolve('plugins.js'), { virtualModules: { 'winnow-events': api } });
+  const load = async (id: string): Promise<object> => {
     try {
       // Only the synchronous form passes JavaScript's imports through jiti too.
       return jiti(id);
     } catch (error) {
       if (!/\bawait\b/.test(messageOf(error))) throw error;
-      return jiti.import(id);
+      return jiti.import<object>(id);
     }
   };
   for (const plugin of new Set(plugins)) {
     try {
       const id = existsSync(plugin) ? resolve(plugin) : plugin;
       if (jiti.esmResolve(id, { try: true }) === undefined) throw new Error('there is no such file or package');
-      if (register(await load(id), registry) === 0) {
+      // jiti's proxy also shows the default export's members as the module's own, and a copy does not.
+      if (register({ ...(await load(id)) }, registry) === 0) {
         throw new UsageError(
           'it exports no processor, function or hooks',
           '`winnow --new-plugin NAME` writes an example',

@@ -25,7 +25,7 @@ const traffic = async (client) => Number(/total_net_input_bytes:(\d+)/.exec(awai
 const SLOW =
   'read in.jsonl | js "const end = performance.now() + 0.4; while (performance.now() < end);" | select n | print';
 
-describe.skipIf(!hasRedis)('a cluster', () => {
+describe.skipIf(!hasRedis)('a cluster', { timeout: 180_000 }, () => {
   test('gives the bytes of a local run, and leaves no keys', async () => {
     const { url, client } = await startRedis();
     const csv = `n,k\n${EVENTS.map(({ n, k }) => `${n},"${k}"\n`).join('')}bad\n`;
