@@ -31,6 +31,13 @@ export function fingerprint(fd: number, offset: number): string {
     .slice(0, 16);
 }
 
+/** Where to go on from `offset`: past the line end, if one has since been added to a last line that was taken. */
+export function nextLineFrom(fd: number, offset: number): number {
+  if (offset === 0) return 0;
+  const lateEnd = /^[^\n](\r?\n)/.exec(bytesAt(fd, offset - 1, 3).toString('latin1'));
+  return offset + (lateEnd?.[1].length ?? 0);
+}
+
 /** Whether a file lacks its last line end, but visibly ends with a whole JSON object or array. */
 export function endsInWholeJson(fd: number, size: number): boolean {
   if (size === 0 || !/[}\]]/.test(bytesAt(fd, size - 1, 1).toString())) return false;

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { type Delivery, formatOf, type ReadOptions, type Stage } from 'winnow-events';
 import { compressionOf } from '../../shared/compress.js';
 import type { Input } from './ahead.js';
-import { blocksOf, bytesAt, endsInWholeJson, fingerprint } from './content.js';
+import { blocksOf, bytesAt, endsInWholeJson, fingerprint, nextLineFrom } from './content.js';
 import { described, isAbsence, type Listed } from './listing.js';
 import type { Position, Positions, Task } from './positions.js';
 
@@ -107,7 +107,12 @@ export class Reader {
     if (kind === 'object') visit.end = { id, offset: size, lines: 0, print: '', seen: { size, version }, whole: true };
   }
 
-  private async *fromStream({ task, options }: Visit, bytes: AsyncIterable<Uint8Array>): AsyncIterable<Delivery> {
+  /** `file` is given if the bytes are all of it, so that a cluster's worker may read it instead. */
+  private async *fromStream(
+    { task, options }: Visit,
+    bytes: AsyncIterable<Uint8Array>,
+    file?: { fd: number; path: string },
+  ): AsyncIterable<Delivery> {
     let inputBytes = 0;
     async function* counted(): AsyncIterable<Uint8Array> {
       for await (const piece of bytes) {
@@ -115,7 +120,7 @@ export class Reader {
         yield piece;
       }
     }
-    for await (const piece of this.stage.decode({ name: task.file.name, stream: counted() }, options)) {
+    for await (const piece of this.stage.decode({ name: task.file.name, stream: counted(), ...file }, options)) {
       const delivery = { ...piece, inputBytes };
       inputBytes = 0;
       yield delivery;
@@ -154,7 +159,8 @@ export class Reader {
     const { format } = visit.options;
     const whole = format !== 'json' && format !== 'lines';
     const end = { id, offset: size, lines: 0, print: fingerprint(fd, size), seen: { size, version }, whole };
-    if (start < size) yield* this.fromStream(visit, blocksOf(fd, start, size));
+    const file = start === 0 ? { fd, path: resolve(visit.task.file.name) } : undefined;
+    if (start < size) yield* this.fromStream(visit, blocksOf(fd, start, size), file);
     visit.end = end;
   }
 
@@ -162,7 +168,9 @@ export class Reader {
     const { task, options } = visit;
     const { name, id, size, version } = file;
     const settlesAt = this.settlingTime(visit, file, fd);
-    let { offset = 0, lines = 0, print = fingerprint(fd, 0), whole = false } = task.from ?? {};
+    let { lines = 0, whole = false } = task.from ?? {};
+    let offset = nextLineFrom(fd, task.from?.offset ?? 0);
+    let print = this.positions ? fingerprint(fd, offset) : '';
     const input = {
       name,
       fd,

@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { start, until, winnow } from '../../support/command.js';
+
+const csvOf = async (stdin, flags = '') => (await winnow(`json | csv_out ${flags}`, { stdin })).stdout;
+
+test('another reader gets every cell back', async () => {
+  const text = fc.string({ unit: fc.constantFrom(...'a,;"\n\r\t \\é😀=') });
+  const names = fc.constantFrom('a', 'b,"', '__proto__', 'constructor', '1', '');
+  const values = fc.oneof(text, fc.integer(), fc.boolean(), fc.array(text), fc.constant(null));
+  const rows = fc.array(fc.dictionary(names, values, { minKeys: 1 }), { minLength: 1 });
+  const cell = (value) => (value === null ? '' : typeof value === 'string' ? value : JSON.stringify(value));
+  const roundTrips = async (events, delimiter) => {
+    const header = [...new Set(events.flatMap(Object.keys))];
+    const cells = events.map((event) => header.map((name) => (Object.hasOwn(event, name) ? cell(event[name]) : '')));
+    const written = await csvOf(events, `--raw -d ${delimiter.charCodeAt(0)}`);
+    expect(parse(written, { delimiter })).toEqual([header, ...cells]);
+  };
+  await fc.assert(fc.asyncProperty(rows, fc.constantFrom(...',;\t|]'), roundTrips), { numRuns: 60 });
+});
+
+test('numbers keep their spelling', async () => {
+  expect(await csvOf('{"a":1.10,"b":12345678901234567890}\n')).toBe('a,b\n1.10,12345678901234567890\n');
+});
+
+test.each([
+  ['=1+1', "'=1+1"],
+  ['@SUM(A1)', "'@SUM(A1)"],
+  ['-2+3', "'-2+3"],
+  ['+cmd', "'+cmd"],
+  [' =1', "' =1"],
+  ['\tx', `"'\tx"`],
+  ['a;=1', '"a;=1"'],
+  ['-5.5', '-5.5'],
+  ['-', '-'],
+])('%j is written as %s, in the header too', async (text, cell) => {
+  expect(await csvOf([{ [text]: text }])).toBe(`${cell}\n${cell}\n`);
+});
+
+test('-c chooses the columns, and gives a header without events', async () => {
+  expect(await csvOf([{ a: 1, b: 2, c: 3 }], '-c c,a')).toBe('c,a\n3,1\n');
+  expect(await csvOf([], '-c c,a')).toBe('c,a\n');
+});
+
+test('on a live feed, a field that comes after the header is reported', async () => {
+  const run = start('json | csv_out');
+  run.child.stdin.write('{"a":1}\n');
+  await until(() => run.stdout === 'a\n1\n');
+  run.child.stdin.end('{"a":2,"late":"x"}\n{"a":3,"unset":null}\n');
+  const { code, stdout, stderr } = await run.done;
+  expect([code, stdout]).toEqual([3, 'a\n1\n2\n3\n']);
+  expect(stderr).toContain('no column "late"');
+  expect(stderr).not.toContain('unset');
+});
+
+test('a file has a column for a field that comes however late', async () => {
+  const early = { a: `"quoted",\n${'x'.repeat(1000)}` };
+  const stdin = [...Array(6000).fill(early), { late: 1 }];
+  const { code, cwd } = await winnow('json | csv_out out.csv.gz', { stdin, files: {} });
+  const rows = parse(gunzipSync(readFileSync(`${cwd}/out.csv.gz`)));
+  expect([code, rows.length]).toEqual([0, 6002]);
+  expect([rows[0], rows[1], rows.at(-1)]).toEqual([
+    ['a', 'late'],
+    [early.a, ''],
+    ['', '1'],
+  ]);
+});
+
+test("--append follows the file's own header", async () => {
+  const files = { 'a.csv': `\ufeffb,"x\ny",'=a\r\n1,2,3`, 'z.csv.gz': gzipSync('b,=a\n') };
+  const stdin = [{ '=a': 4, b: 5 }];
+  const { code, file, cwd } = await winnow('json | csv_out a.csv -a | csv_out z.csv.gz -a', { stdin, files });
+  expect([code, file('a.csv')]).toEqual([0, `${files['a.csv']}\n5,,4\n`]);
+  expect(gunzipSync(readFileSync(`${cwd}/z.csv.gz`)).toString()).toBe('b,=a\n5,4\n');
+});
+
+test('--append writes the header once, and sends what it cannot hold to err>', async () => {
+  const workflow = 'json | csv_out a.csv --append err> $late; $late | select event | print';
+  const { cwd } = await winnow(workflow, { stdin: [{ a: 1 }, { b: 2 }], files: {} });
+  const { file, events } = await winnow(workflow, { stdin: [{ b: 3, c: 4 }], cwd });
+  expect([file('a.csv'), events]).toEqual(['a,b\n1,\n,2\n,3\n', [{ b: 3, c: 4 }]]);
+});
