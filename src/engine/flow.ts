@@ -32,6 +32,8 @@ export class Flow implements Context {
   lostEvents = false;
   /** One for each stage that combines, in topological order. Each knows whether it is marked. */
   readonly combiners: (() => void)[] = [];
+  /** Arranges another `reenter` for what is still on its way to a `feedback`, behind an asynchronous stage. */
+  awaitStragglers = (): void => {};
   private tasks: (() => void)[] = [];
 
   /** The context, for later. The caller must release its receipt. */
@@ -85,6 +87,7 @@ export class Flow implements Context {
       this.reentries += tasks.length;
       for (const task of tasks) task();
     }
+    this.awaitStragglers();
   }
 
   /** Gives up the current event: its source must deliver it again. */

@@ -88,7 +88,6 @@ export class Sequencer {
 
   private attempt(step: Queued): boolean {
     const finished = this.flow.within(step.context, step.attempt);
-    this.flow.reenter();
     if (finished) step.context.receipt?.release();
     return finished;
   }

@@ -72,6 +72,20 @@ export function connectStages(run: Run, divert?: (edge: number, link: Link) => L
     for (const port of instance.ports.values()) port.connect((edge) => run.links[edge]);
     if (instance.handlers.combine) run.flow.combiners.push(combiner(run, instance));
   }
+  run.flow.awaitStragglers = lateReentry(run);
+}
+
+/** Puts re-entry last among the waiting steps of the turn, so that it still comes after the event has finished. */
+function lateReentry({ instances, sequencer, flow }: Run): () => void {
+  const entries = instances.filter(({ node }) => node.role === 'reenters');
+  const attempt = (): true => {
+    flow.reenter();
+    return true;
+  };
+  return () => {
+    for (const instance of entries)
+      if (sequencer.isBlocked(instance)) sequencer.add({ instance, side: 'input', attempt });
+  };
 }
 
 /** The graph's edges, and links among the stages that share standard output, except those behind a `buffer`. */
