@@ -1,4 +1,4 @@
-import { defineProcessor, expression, type Key, passIf, typedKey } from 'winnow-events';
+import { defineProcessor, equal, expression, passIf, type Value } from 'winnow-events';
 import { keyLimit, keyReader, keysFlag, maxKeysFlag } from '../shared/typed-keys.js';
 
 export default defineProcessor({
@@ -25,11 +25,12 @@ export default defineProcessor({
   ],
   create({ value, keys, maxKeys }, stage) {
     const keyOf = keyReader(keys);
-    const previous = stage.keyedState<Key>(keyLimit(maxKeys));
+    const previous = stage.keyedState<Value>(keyLimit(maxKeys));
     return passIf((event) => {
       const key = keyOf(event);
-      const current = typedKey(value.evaluate(event));
-      if (previous.get(key) === current) return false;
+      const current = value.evaluate(event);
+      const before = previous.get(key);
+      if (before !== undefined && equal(before, current)) return false;
       previous.set(key, current);
       return true;
     });
