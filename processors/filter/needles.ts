@@ -13,7 +13,7 @@ import {
   UsageError,
   type Value,
 } from 'winnow-events';
-import { readLines } from '../shared/lines.js';
+import { readLines } from '../shared/text-file.js';
 
 export const needleArgs = { path: expression({ words: 'rest' }) };
 
@@ -26,7 +26,9 @@ export const needleFlags = {
 type Options = FlagValues<typeof needleFlags> & { readonly path: Expression };
 
 export function needlesOf({ matchString, fileWithMatches: file }: Options, stage: Stage): string[] {
-  const needles = matchString.concat(file === undefined ? [] : readLines(file, stage));
+  const listed = file === undefined ? [] : readLines(file, stage);
+  if (listed.includes('')) stage.warn(`${file}:${listed.indexOf('') + 1} is blank, so it matches every value`);
+  const needles = matchString.concat(listed);
   if (needles.length > 0) return needles;
   throw new UsageError(`${file === undefined ? 'there is' : `${file} holds`} nothing to look for`, 'give -m TEXT');
 }

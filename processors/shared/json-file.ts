@@ -1,15 +1,10 @@
-import { isUtf8 } from 'node:buffer';
-import { decodeText, type Event, messageOf, type Stage, UsageError } from 'winnow-events';
+import { type Event, messageOf, type Stage, UsageError } from 'winnow-events';
 import { eventOfJson } from './json-text.js';
+import { readText } from './text-file.js';
 
 /** Reads a file that holds one JSON document. Its numbers keep their spelling. */
 export function readJsonFile(path: string, stage: Stage): Event {
-  const bytes = stage.readFile(path);
-  // JSON has zero bytes only in UTF-16.
-  if (!isUtf8(bytes) && !bytes.includes(0)) {
-    stage.warn(`${path} is not UTF-8, so it is read as Windows-1252; if it is anything else, save it as UTF-8`);
-  }
-  const text = decodeText(bytes);
+  const text = readText(path, stage);
   try {
     return eventOfJson(text);
   } catch (error) {

@@ -1,5 +1,5 @@
 import { defineProcessor, field, integer, type Stage, setField, text, UsageError } from 'winnow-events';
-import { readLines } from '../shared/lines.js';
+import { readLines } from '../shared/text-file.js';
 
 export default defineProcessor({
   names: ['enumerate'],

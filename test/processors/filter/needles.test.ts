@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { winnow } from '../../support/command.js';
 import { passing, refusal } from '../../support/stage.js';
 
 const word = (minLength) => fc.string({ unit: fc.constantFrom(...'an"\\.(|]é🚀\t'), minLength, maxLength: 5 });
@@ -34,6 +35,11 @@ test.each(['contains', 'starts', 'ends'])('%s: a blank line matches all but null
   const files = { needles: ['x', '', ...filler].join('\r\n') };
   expect(await passing(`${name} v -f needles`, ['', 0, null], { files })).toEqual(['', 0]);
   expect(await passing(`${name} v -nf needles`, ['', 0, null], { files })).toEqual([null]);
+});
+
+test('a blank line in a needle file is pointed out', async () => {
+  const { stderr } = await winnow('json | contains v -f needles', { files: { needles: 'a\n\n' } });
+  expect(stderr).toContain('needles:2 is blank');
 });
 
 test('a very long needle works beside others', async () => {
