@@ -2,7 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import { gunzipSync } from 'node:zlib';
 import { Event, fieldOf, isArray, messageOf } from 'winnow-events';
-import { jsonEvent, jsonOrText } from '../service/text.js';
+import { eventIfJson } from '../../shared/json-text.js';
+import { jsonOrText } from '../service/text.js';
 import { deaggregate } from './kpl.js';
 
 const LARGEST_UNZIPPED = 64 * 1024 * 1024;
@@ -29,7 +30,7 @@ function eventsIn(payload: Buffer): Event[] {
   const bytes = isZipped ? gunzipSync(payload, { maxOutputLength: LARGEST_UNZIPPED }) : payload;
   if (!isUtf8(bytes)) throw new Error('the record is not UTF-8 text');
   const text = bytes.toString().replace(/^\ufeff/, '');
-  const event = jsonEvent(text);
+  const event = eventIfJson(text);
   if (event !== undefined) return (isZipped && logEventsIn(event)) || [event];
   return text
     .split(/\r?\n/)

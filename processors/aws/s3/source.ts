@@ -1,5 +1,6 @@
 import { type Delivery, type ReadOptions, RunError, type Stage } from 'winnow-events';
 import { inOrder } from '../../io/reading/ahead.js';
+import { hashText } from '../../shared/hash.js';
 import { listS3, locate, type S3Object, urlOf } from '../s3-files.js';
 import { objectDeliveries, optionsFor } from './objects.js';
 
@@ -18,7 +19,7 @@ async function objectsAt(path: string, stage: Stage): Promise<S3Object[]> {
 
 /** Whether it falls to this copy of a threaded workflow. It goes by the name alone, so copies need not list alike. */
 export function isOwnObject(name: string, { share }: Stage): boolean {
-  return share.count === 1 || Buffer.from(name).reduce((sum, byte) => sum + byte, 0) % share.count === share.index;
+  return hashText(name) % share.count === share.index;
 }
 
 /** The records of every object at these paths, in order. The next few objects are fetched meanwhile. */

@@ -1,20 +1,9 @@
 // Text on its way to and from services.
 import { createHash } from 'node:crypto';
 import { type Delivery, decodeText, Event, type Stage, UsageError } from 'winnow-events';
+import { eventIfJson } from '../../shared/json-text.js';
 
-const STRING_OR_SPACE = /("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g;
-
-/** The event that a text spells, with its numbers as written. Undefined unless it is one JSON value. */
-export function jsonEvent(text: string): Event | undefined {
-  try {
-    JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-  return Event.fromText(text.replace(STRING_OR_SPACE, '$1'));
-}
-
-export const jsonOrText = (text: string): Event => jsonEvent(text) ?? Event.of(text);
+export const jsonOrText = (text: string): Event => eventIfJson(text) ?? Event.of(text);
 
 /** Stands for a key that a service would refuse. */
 export const digest = (text: string): string => `sha256:${createHash('sha256').update(text).digest('hex')}`;

@@ -65,7 +65,7 @@ describe('s3', () => {
 describe('s3list', () => {
   test('joins the path and -p, and follows the token of an empty page', async () => {
     const aws = await startAws();
-    await aws.bucket('data', { 'logs/a1': 'abc', 'logs/b1': '', 'other/a1': '' });
+    await aws.bucket('data', { 'logs/a1': 'abc', 'logs/b1': '1', 'other/a1': '1' });
     const empty = '<IsTruncated>true</IsTruncated><NextContinuationToken>YQ==</NextContinuationToken>';
     aws.failNext('s3 GET', 1, { body: `<ListBucketResult>${empty}</ListBucketResult>` });
     expect((await winnow('s3list data/logs -p a')).events).toEqual([

@@ -174,7 +174,10 @@ describe('sqss3', () => {
     ]) {
       const consumer = start(workflow);
       let seen = 0;
-      aws.intercept(name, () => ++seen >= nth && (consumer.child.kill('SIGKILL'), DENIED));
+      aws.intercept(
+        name,
+        () => ++seen >= nth && consumer.child.kill('SIGKILL') && { error: 'InternalError', status: 500 },
+      );
       expect((await consumer.done).signal).toBe('SIGKILL');
       aws.intercept(name, undefined);
     }
