@@ -25,6 +25,8 @@ export interface Encoder {
 
 /** Blocks of this size are compressed side by side. */
 const MEMBER_BYTES = 1024 * 1024;
+/** Cells of so few rows die young, which spares the garbage collector. */
+const CSV_BYTES = 32 * 1024;
 
 export const textsIn = (lines: Buffer): string[] => lines.toString().split('\n').slice(0, -1);
 
@@ -43,9 +45,14 @@ function csvEncoder(style: CsvStyle, stage: Stage): Encoder {
   let firstWidth: number | undefined;
   return {
     add(lines) {
-      const text = rows.rows(eventsIn(lines), (event, error) => stage.reject(event, error));
-      firstWidth ??= rows.width;
-      return Buffer.from(text);
+      const pieces: Buffer[] = [];
+      for (let [start, end] = [0, 0]; start < lines.length; start = end) {
+        end = lines.indexOf(0x0a, start + CSV_BYTES) + 1 || lines.length;
+        const events = eventsIn(lines.subarray(start, end));
+        pieces.push(Buffer.from(rows.rows(events, (event, error) => stage.reject(event, error))));
+        firstWidth ??= rows.width;
+      }
+      return Buffer.concat(pieces);
     },
     async *finish(added) {
       if (rows.width === 0) return;
