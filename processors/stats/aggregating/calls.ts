@@ -55,7 +55,7 @@ function parseCalls(text: string, compile: (text: string) => Expression): Call[]
 /** Reads the value that a call works on. For `count()` every event has one. */
 export const operandOf = ({ operand }: Call): Expression['evaluate'] => operand?.evaluate ?? (() => true);
 
-export const callsArgument = optionKind('NAME=FUNCTION(EXPR)...', (text, compiler) =>
+export const callsArgument = optionKind('NAME=FUNCTION(EXPR)', (text, compiler) =>
   parseCalls(text, (operand) => {
     try {
       return compiler.compile(operand);
@@ -64,4 +64,4 @@ export const callsArgument = optionKind('NAME=FUNCTION(EXPR)...', (text, compile
       throw error instanceof UsageError ? new UsageError(`\`${operand}\`: ${error.message}`, error.hint) : error;
     }
   }),
-)({ words: 'rest', placeholder: 'NAME=FUNCTION(EXPR)...' });
+)({ words: 'rest', placeholder: 'NAME=FUNCTION(EXPR)' });

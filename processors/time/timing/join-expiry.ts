@@ -7,6 +7,8 @@ import type { JoinSide } from './join-side.js';
 export type Hand = 0 | 1;
 export const otherHand = (hand: Hand): Hand => (1 - hand) as Hand;
 const HANDS = [0, 1] as const;
+/** A side that is merely slow to open or read must not be taken for quiet. */
+const SHORTEST_QUIET_MS = 1000;
 
 /**
  * In replay, and for events without a time of their own, the clock tells. Otherwise one side may run far ahead of the
@@ -31,7 +33,7 @@ export class JoinExpiry {
     });
     this.lulls = HANDS.map(
       (hand) =>
-        new Lull(stage, Math.max(span, 1), () => {
+        new Lull(stage, Math.max(span, SHORTEST_QUIET_MS), () => {
           this.quiet[hand] = true;
           this.expire();
         }),
