@@ -14,7 +14,12 @@ export default defineProcessor({
     `its group. ${LOGIN_HELP}`,
   ].join(' '),
   kind: 'source',
-  args: { subject: subjectOption({ wildcards: true, help: '* stands for one name, and a last > for the rest' }) },
+  args: {
+    subject: subjectOption({
+      wildcards: true,
+      help: '* stands for one name, and a last > for the rest; put that in quotes',
+    }),
+  },
   flags: {
     ...serverFlags,
     group: nameOption({ short: 'g', help: 'share the messages with the other processes of this group' }),

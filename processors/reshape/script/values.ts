@@ -11,9 +11,9 @@ const MOST_SPLICES = 8;
 export function privateCopy(value: Value): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (isArray(value)) return value.map(privateCopy);
-  // Spreading makes `__proto__` a field of the copy, so the assignment below cannot reach the prototype.
-  const copy: Loose = { ...value };
-  for (const name in value) if (typeof value[name] === 'object') copy[name] = privateCopy(value[name]);
+  // A spread copy makes `__proto__` an ordinary field, but is several times slower to add fields to.
+  const copy: Loose = Object.hasOwn(value, '__proto__') ? { ...value } : {};
+  for (const name in value) copy[name] = privateCopy(value[name]);
   return copy;
 }
 

@@ -67,6 +67,21 @@ describe.skipIf(!hasNats)('with nats-server', () => {
     expect(Math.min(printed(a).length, printed(b).length)).toBeGreaterThan(0);
   });
 
+  test.each(['', '-g work'])('threaded copies read each message once, with flags: %s', async (flags) => {
+    const server = await startNats();
+    await publish(server, 'jobs', numbered(600));
+    const copies = start(['--executor', 'threaded', '-j', '2', `nats_in jobs -s ${server.url} ${flags} --idle 1s`]);
+    expect((await copies.done).events.sort((x, y) => x.n - y.n)).toEqual(numbered(600));
+  });
+
+  test('--new leaves out what came before', async () => {
+    const server = await startNats();
+    await publish(server, 'jobs', ['old'], '--stream JOBS');
+    const running = await member(server, '--new');
+    await publish(server, 'jobs', ['new']);
+    expect(await until(() => running.stdout)).toBe('"new"\n');
+  });
+
   test('a group loses nothing when a member is killed and the server restarts', async () => {
     const server = await startNats();
     const manager = await server.manager();
