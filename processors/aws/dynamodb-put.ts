@@ -13,6 +13,7 @@ export default defineProcessor({
   summary: 'store each event as an item in a DynamoDB table',
   details: 'Of items with one key, the last wins. Every event passes on; one that the table refuses is also rejected.',
   kind: 'sink',
+  concurrency: 1,
   args: { table: tableArgument },
   flags: {
     jmespath: expression({ short: 'j', default: '@', help: 'the item' }),

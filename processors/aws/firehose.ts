@@ -1,4 +1,4 @@
-import { defineProcessor, text, toggle } from 'winnow-events';
+import { defineProcessor, text, toggle, UsageError } from 'winnow-events';
 import { batchingSink } from '../shared/batching-sink.js';
 import { defangEvent } from '../shared/defang.js';
 import { Resource, regionIn } from './service/clients.js';
@@ -16,6 +16,7 @@ export default defineProcessor({
   examples: [{ run: 'json | firehose findings --defang-urls' }],
   create({ stream, defangUrls }, stage) {
     const DeliveryStreamName = stream.slice(stream.lastIndexOf('/') + 1);
+    if (!/^[\w.-]{1,64}$/.test(DeliveryStreamName)) throw new UsageError(`\`${stream}\` is not a stream's name`);
     const target = new Resource('firehose', `stream ${DeliveryStreamName}`, stage, { region: regionIn(stream) });
     return batchingSink(stage, {
       limits: { count: RECORDS_PER_CALL, bytes: 4_000_000, entryBytes: 1000 * 1024 },

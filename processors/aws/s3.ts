@@ -1,6 +1,16 @@
 import { type Delivery, defineProcessor, text } from 'winnow-events';
+import { bytesAt } from '../io/reading/content.js';
 import { readPaths } from './s3/source.js';
 import { locate } from './s3-files.js';
+
+function linesIn({ content }: NonNullable<Delivery['chunk']>): string[] {
+  const bytes =
+    content instanceof Uint8Array ? Buffer.from(content) : bytesAt(content.fd, content.start, content.length);
+  return bytes
+    .toString()
+    .split('\n')
+    .flatMap((line) => line.trim() || []);
+}
 
 export default defineProcessor({
   names: ['s3'],
@@ -16,20 +26,12 @@ of standard input is a path. An object is JSON unless its name says CSV or TSV; 
 
     const input = stage.stdin({ format: 'lines' });
     async function* read(): AsyncIterable<Delivery> {
-      for await (const { chunk, fault } of input) {
-        if (fault) yield { fault };
-        if (chunk === undefined) continue;
-        const lines = (await textOf(chunk.content)).split(/\r?\n/).filter((line) => line.trim() !== '');
-        // Standard input is already shared out among the copies.
-        yield* readPaths(lines, stage, { wanted: () => true });
+      for await (const { chunk, ...rest } of input) {
+        // Standard input is already shared out among threaded copies.
+        if (chunk) yield* readPaths(linesIn(chunk), stage, { wanted: () => true });
+        yield rest;
       }
     }
     return { read };
   },
 });
-
-async function textOf(content: NonNullable<Delivery['chunk']>['content']): Promise<string> {
-  if (content instanceof Uint8Array) return Buffer.from(content).toString();
-  const { bytesAt } = await import('../io/reading/content.js');
-  return bytesAt(content.fd, content.start, content.length).toString();
-}

@@ -94,6 +94,7 @@ export default defineProcessor({
 \`object_key\` for each object of an S3 notification, or else the text as \`sqs_body\`. It stops at the first empty \
 receive, and deletes nothing without --delete or \`sqs_remove\`. As a sink it sends each event as JSON and passes it on.`,
   kind: (_options, hasInput) => (hasInput ? 'sink' : 'source'),
+  concurrency: 1,
   args: { queue: queueArgument },
   flags: {
     waitTimeSeconds: waitFlag(20),
@@ -106,7 +107,8 @@ receive, and deletes nothing without --delete or \`sqs_remove\`. As a sink it se
   create({ queue: address, snsMessageParse, groupId, deduplicationId, ...polling }, stage) {
     const queue = new Queue(address, stage);
     if (!stage.hasInput) {
-      if (groupId || deduplicationId) throw new UsageError('--group-id and --deduplication-id are for sending');
+      if (groupId || deduplicationId || stage.concurrency)
+        throw new UsageError('--group-id, --deduplication-id and --concurrency are for sending');
       return receiving(new Inbox(queue, polling, stage), snsMessageParse);
     }
     if (polling.remove || polling.keepPolling || snsMessageParse !== undefined)

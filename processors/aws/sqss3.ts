@@ -54,6 +54,7 @@ export default defineProcessor({
 every sink has all its records. One with a missing object or a bad record is reported and stays in the queue, unless \
 \`err>\` takes the problem.`,
   kind: 'source',
+  concurrency: MESSAGES_AT_ONCE,
   args: { queue: queueArgument },
   flags: {
     waitTimeSeconds: waitFlag(2),

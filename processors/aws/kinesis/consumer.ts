@@ -65,6 +65,9 @@ export class Consumer {
     signal.addEventListener('abort', () => this.stopReading());
     this.lastBusy = performance.now();
     this.supervising = this.supervise().catch((error: unknown) => this.fail(error));
+    while (this.isAssigning && !this.failure && !signal.aborted && this.offers.length === 0) await this.change();
+    // A delivery brings on a checkpoint, so that even a run that finds no record saves where it began.
+    yield { events: [] };
     while (!signal.aborted) {
       const offer = this.offers.shift();
       if (offer !== undefined) yield* this.take(offer);

@@ -1,4 +1,5 @@
 // The SDK's clients. Each is loaded on first use and kept, so that a warm Lambda reuses its connections.
+import { setMaxListeners } from 'node:events';
 import { retry, type Stage, text } from 'winnow-events';
 import { AwsError, explain, type Purpose, troubleOf } from './errors.js';
 
@@ -72,7 +73,10 @@ export class Resource<Name extends ServiceName> {
     readonly label: string,
     private readonly stage: Stage,
     private readonly settings: Settings = {},
-  ) {}
+  ) {
+    // Every call under way listens to it, and past ten Node would warn of a leak.
+    setMaxListeners(0, stage.signal);
+  }
 
   /** With only the SDK's few quick retries. `action` is the IAM action without its service. */
   async once<T>(action: string, request: Request<Name, T>): Promise<T> {

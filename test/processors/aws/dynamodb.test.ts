@@ -8,10 +8,21 @@ describe('dynamodbput', () => {
   test('stores every kind of value, so that dynamodbget gives it back', async () => {
     const aws = await startAws();
     await aws.table('things', { n: 'N' });
-    const item = '{"n":9007199254740993,"s":"","b":false,"z":null,"l":[1.5,{"constructor":[]}],"m":{"__proto__":"x"}}';
+    const item = '{"n":9007199254740993,"s":"","b":false,"z":null,"l":[1.5,{"constructor":[]}],"m":{"a":"x"}}';
     expect((await winnow('json | dynamodbput things', { stdin: item })).code).toBe(0);
     const found = await winnow('json | dynamodbget things -j {n:n} | select dynamodb_result', { stdin: item });
     expect(found.stdout).toBe(`${item}\n`);
+  });
+
+  // Dynalite loses this name, so the test looks at the request, and answers with its item.
+  test('treats __proto__ as a name', async () => {
+    const aws = await startAws();
+    await aws.table('things', { n: 'N' });
+    const stdin = '{"n":1,"__proto__":{"__proto__":"x"}}\n';
+    await winnow('json | dynamodbput things', { stdin });
+    const { Item } = aws.calls('dynamodb BatchWriteItem')[0].input.RequestItems.things[0].PutRequest;
+    aws.intercept('dynamodb BatchGetItem', () => ({ json: { Responses: { things: [Item] } } }));
+    expect((await winnow('json | dynamodbget things -j {n:n} -l r | select r', { stdin })).stdout).toBe(stdin);
   });
 
   test.each([false, true])(

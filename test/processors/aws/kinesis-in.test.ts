@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { distinct, numbers, sorted, startAws } from '../../support/aws.js';
@@ -127,6 +128,19 @@ describe('kinesis_in', () => {
     await run();
     expect(sorted(parseLines(records.join('')))).toEqual(numbers(20));
   });
+});
+
+test('kinesis_in with --state, killed before any record came, later reads what came meanwhile', async () => {
+  const aws = await startAws();
+  const stream = await aws.stream('in');
+  const cwd = scratch();
+  const args = ['--state', 'state', `${READ} -k`];
+  const doomed = start(args, { cwd });
+  await until(() => aws.calls('kinesis GetRecords').length > 0 && existsSync(`${cwd}/state/state.jsonl`));
+  doomed.child.kill('SIGKILL');
+  await doomed.done;
+  await stream.put(numbers(2));
+  expect((await winnow(['--for', '2', ...args], { cwd })).events).toEqual(numbers(2));
 });
 
 describe('kinesis_in --lease-table', () => {

@@ -119,7 +119,7 @@ describe('s3event', () => {
 
   test('reads each object once on the pool and among threaded copies', async () => {
     const aws = await startAws();
-    await aws.bucket('data', objects(8, 200));
+    await aws.bucket('data', objects(20, 80));
     const env = { WINNOW_CHUNK_BYTES: '500' };
     const pooled = await start(['-j', '2', 's3list data | s3event | select {n:n}'], { env }).done;
     expect(pooled).toMatchObject({ stderr: '', stdout: lines(1600) });
