@@ -10,7 +10,7 @@ import {
   toggle,
   type Value,
 } from 'winnow-events';
-import { fromItem, toItem } from './dynamodb/items.js';
+import { toItem } from './dynamodb/items.js';
 import { backoffFlag, KEYS_PER_READ, Table, tableArgument } from './dynamodb/table.js';
 import { regionFlag } from './service/clients.js';
 import { forOneEvent, troubleOf } from './service/errors.js';
@@ -74,7 +74,7 @@ and several as an array. An event that finds none is dropped.`,
       }
       const given = parameters ?? {};
       if (!isObject(given)) throw new Error('the parameters are not an object');
-      if (action) return (await table.search(action, searchInput(action, given))).map(fromItem);
+      if (action) return table.search(action, searchInput(action, given));
       const item = await get(given);
       return item ? [item] : [];
     }

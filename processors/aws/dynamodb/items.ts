@@ -38,7 +38,7 @@ function fromAttribute({ S, N, BOOL, B, L, M, SS, NS, BS }: AttributeValue): Val
 
 /** Sets become arrays, and binary becomes hex. */
 export function fromItem(item: Item): JsonObject {
-  return objectFrom(Object.entries(item).map(([name, attribute]) => [name, fromAttribute(attribute)]));
+  return objectFrom(Object.entries(item).flatMap(([name, value]) => (value ? [[name, fromAttribute(value)]] : [])));
 }
 
 /** DynamoDB gives 1e21 back with all its digits, so a large number is compared in that form. */

@@ -74,7 +74,7 @@ export class Table {
   }
 
   /** The items of every page. */
-  async search(action: 'Query' | 'Scan', input: Omit<QueryInput, 'TableName'>): Promise<Item[]> {
+  async search(action: 'Query' | 'Scan', input: Omit<QueryInput, 'TableName'>): Promise<JsonObject[]> {
     const pages: Item[][] = [];
     let ExclusiveStartKey: Item | undefined;
     do {
@@ -85,7 +85,7 @@ export class Table {
       pages.push(page.Items ?? []);
       ExclusiveStartKey = page.LastEvaluatedKey;
     } while (ExclusiveStartKey);
-    return pages.flat();
+    return this.objectsOf(pages);
   }
 
   /** A function that gets one item by its key. Those asked for together share a call. */
@@ -104,9 +104,7 @@ export class Table {
     try {
       await this.dynamodb.callForAll('BatchGetItem', distinct, async (dynamodb, Keys) => {
         const answer = await dynamodb.batchGetItem({ RequestItems: { [name]: { Keys, ConsistentRead } } });
-        for (const item of Object.values(answer.Responses ?? {})
-          .flat()
-          .map(fromItem))
+        for (const item of this.objectsOf(Object.values(answer.Responses ?? {})))
           found.set(identity(item, Object.keys(keys[0])), item);
         return Object.values(answer.UnprocessedKeys ?? {}).flatMap((left) => left.Keys ?? []);
       });
@@ -116,6 +114,14 @@ export class Table {
       return async (key) => (await this.get([key], ConsistentRead))(key);
     }
     return (key) => found.get(identity(key));
+  }
+
+  private objectsOf(pages: readonly Item[][]): JsonObject[] {
+    return pages.flat().map((item) => {
+      if (Object.values(item).some((value) => value === undefined))
+        this.stage.warn('the AWS SDK cannot read an attribute named __proto__, so it is left out');
+      return fromItem(item);
+    });
   }
 
   private async batchWrite(dynamodb: DynamoDB, items: readonly Item[]): Promise<Item[]> {

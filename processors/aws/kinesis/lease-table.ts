@@ -1,6 +1,6 @@
 // The stored form of leases. docs/aws.md describes it; a change to its meaning needs a new version.
 import { type JsonObject, RunError, type Stage, type Value } from 'winnow-events';
-import { fromItem, toItem } from '../dynamodb/items.js';
+import { toItem } from '../dynamodb/items.js';
 import { Table } from '../dynamodb/table.js';
 import type { Position } from './progress.js';
 
@@ -39,7 +39,7 @@ export class LeaseTable {
       ExpressionAttributeNames: { '#stream': 'stream' },
       ExpressionAttributeValues: toItem({ ':stream': this.stream }),
     });
-    return items.map(fromItem).map(({ version, ...lease }) => {
+    return items.map(({ version, ...lease }) => {
       if (version === VERSION) return lease as unknown as Lease;
       const message = `table ${this.table.name} holds leases of version ${version}, and this is version ${VERSION}`;
       throw new RunError(message, 'upgrade winnow, or name another table');

@@ -15,6 +15,7 @@ export function faulty(name: string, error: string, raw: string): Delivery {
 
 /** Text that is given as an argument or else, with -f, in a file. */
 export function givenText(what: string, typed: string | undefined, file: string | undefined, stage: Stage): string {
+  if (typed !== undefined && file !== undefined) stage.warn(`the ${what} is given as an argument, so -f is ignored`);
   const text = typed ?? (file === undefined ? '' : decodeText(stage.readFile(file)));
   if (text.trim() === '')
     throw new UsageError(`the ${what} is missing`, 'give it as an argument, or in a file with -f');

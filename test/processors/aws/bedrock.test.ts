@@ -48,5 +48,6 @@ test('waits out throttling, but not for ever, and an event that fails takes no o
 test('refuses bad arguments, and stops at a wrong model', async () => {
   await startAws();
   for (const stage of ['bedrock', 'bedrock Hi -b 0']) expect((await winnow(`json | ${stage}`)).code).toBe(2);
+  expect((await winnow('json | bedrock -f my prompt')).stderr).toContain('-f is ignored');
   expect((await winnow('json | bedrock Hi -m typo', { stdin: numbers(1) })).code).toBe(1);
 });

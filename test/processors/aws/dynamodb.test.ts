@@ -15,14 +15,18 @@ describe('dynamodbput', () => {
   });
 
   // Dynalite loses this name, so the test looks at the request, and answers with its item.
-  test('treats __proto__ as a name', async () => {
+  test('writes __proto__ as a name, and warns where the SDK cannot read it back', async () => {
     const aws = await startAws();
     await aws.table('things', { n: 'N' });
-    const stdin = '{"n":1,"__proto__":{"__proto__":"x"}}\n';
+    const stdin = '{"n":1,"__proto__":"x","m":{"__proto__":"y"}}';
     await winnow('json | dynamodbput things', { stdin });
     const { Item } = aws.calls('dynamodb BatchWriteItem')[0].input.RequestItems.things[0].PutRequest;
     aws.intercept('dynamodb BatchGetItem', () => ({ json: { Responses: { things: [Item] } } }));
-    expect((await winnow('json | dynamodbget things -j {n:n} -l r | select r', { stdin })).stdout).toBe(stdin);
+    expect(JSON.stringify(Item)).toContain('"__proto__":{"S":"x"}');
+    expect(await winnow('json | dynamodbget things -j {n:n} -l r | select r', { stdin })).toMatchObject({
+      stdout: '{"n":1,"m":{"__proto__":"y"}}\n',
+      stderr: expect.stringContaining('__proto__, so it is left out'),
+    });
   });
 
   test.each([false, true])(
