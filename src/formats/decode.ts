@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { RunError } from '../event/errors.js';
-import { unpack } from './bytes/compression.js';
+import { isPacked, unpack } from './bytes/compression.js';
 import { encodingOf, markLength, toUtf8 } from './bytes/encoding.js';
 import { endsLinesWithCr, withLineFeeds } from './bytes/line-ends.js';
 import { Lookahead } from './bytes/lookahead.js';
@@ -50,18 +50,21 @@ class Decoder {
 
   async pieces(source: ByteStream): Promise<Iterable<Piece> | AsyncIterable<Piece>> {
     const { input, options } = this;
+    let fd: number | undefined;
     if ('fd' in input) {
       const head = readAt(input.fd, 0, Buffer.allocUnsafe(HEAD_BYTES));
-      if (this.isPlain(head) && fstatSync(input.fd).size >= head.length) return this.ranges(input, markLength(head));
+      const isStored = !isPacked(signatureOf(head)) && fstatSync(input.fd).size >= head.length;
+      if (isStored && this.isPlain(head)) return this.ranges(input, markLength(head));
+      if (isStored) fd = input.fd;
     }
     const ahead = await unpack(source, input.name);
     const signature = signatureOf(ahead.head);
     const format = signature === 'parquet' || signature === 'arrow' ? signature : options.format;
-    if (format === 'parquet' || format === 'arrow') throw new RunError(`${input.name}: cannot read ${format}`);
-    if (signature !== undefined && !signature.startsWith('utf-')) {
+    if (signature !== undefined && signature !== format && !signature.startsWith('utf-')) {
       const hint = signature === 'zip' ? 'unzip it, or save a spreadsheet as CSV' : 'convert it to UTF-8 text first';
       throw new RunError(`${input.name} is in ${signature} format, which cannot be read`, hint);
     }
+    if (format === 'parquet' || format === 'arrow') return this.table(format, ahead, fd);
     const encoding = encodingOf(ahead.head, options.encoding);
     const bytes = ahead.from(markLength(ahead.head));
     return this.chunks(encoding === 'utf-8' ? bytes : toUtf8(bytes, encoding, input.name));
@@ -105,6 +108,14 @@ class Decoder {
     const path = records === 'auto' ? [] : records;
     const framing = this.framing({ kind: 'json', elementsOf: path.join('.') }, () => cutterAt(ELEMENT_END));
     return streamPieces(elementsOf(ahead.from(0), path), framing);
+  }
+
+  private async table(format: 'parquet' | 'arrow', ahead: Lookahead, fd?: number): Promise<AsyncIterable<Piece>> {
+    const { tablePieces } = await import('./columnar/index.js');
+    const { input, options, context } = this;
+    const unfinished = (): void => context.warn(`${input.name} is not finished, and is left for later`);
+    const table = { format, ahead, fd, unfinished: options.growing ? unfinished : undefined };
+    return tablePieces(table, this.plainFraming('json'));
   }
 
   private plainFraming(kind: 'json' | 'lines'): Framing {

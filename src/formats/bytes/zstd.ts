@@ -31,7 +31,7 @@ function instantiate(): Library {
 }
 
 /** Decompresses any number of frames. It has a memory of its own, so nothing needs freeing. */
-export class ZstdReader {
+class ZstdReader {
   private readonly library = instantiate();
   private readonly context = this.library.ZSTD_createDCtx();
   private readonly input = this.library.malloc(BUFFER_BYTES);
@@ -67,13 +67,6 @@ export class ZstdReader {
     if (this.wanted > 0) throw this.damaged('cut off');
   }
 
-  /** Frames that are all in memory. */
-  whole(frames: Uint8Array): Uint8Array {
-    const parts = [...this.push(frames)];
-    this.end();
-    return parts.length === 1 ? parts[0] : new Uint8Array(Buffer.concat(parts));
-  }
-
   private bytes(address: number, length: number): Uint8Array {
     return new Uint8Array(this.library.memory.buffer, address, length);
   }
@@ -87,4 +80,16 @@ export async function* unzstd(stream: ByteStream, damaged: (how: string) => Erro
   const reader = new ZstdReader(damaged);
   for await (const piece of stream) yield* reader.push(piece);
   reader.end();
+}
+
+let idle: ZstdReader | undefined;
+
+/** Frames that are all in memory. These come by the thousand, so a reader that ended well is used again. */
+export function unzstdWhole(frames: Uint8Array): Uint8Array {
+  const reader = idle ?? new ZstdReader((how) => new Error(`a zstd block is ${how}`));
+  idle = undefined;
+  const parts = [...reader.push(frames)];
+  reader.end();
+  idle = reader;
+  return parts.length === 1 ? parts[0] : new Uint8Array(Buffer.concat(parts));
 }

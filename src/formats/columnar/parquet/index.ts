@@ -1,0 +1,36 @@
+import { parquetMetadata, parquetSchema } from 'hyparquet';
+import type { Seekable } from '../seekable.js';
+import { CutOff, Refusal, type RowGroup } from '../table.js';
+import { Assembler } from './assembler.js';
+
+/** The footer's length, and the magic word again. */
+const TAIL_BYTES = 8;
+
+function footerOf(file: Seekable): Buffer {
+  const magic = file.read(0, Math.min(4, file.size)).toString('latin1');
+  if (magic === 'PARE') throw new Refusal('is encrypted');
+  if (!'PAR1'.startsWith(magic)) throw new Refusal('does not start as Parquet does', 'name its format with --format');
+  if (file.size < 4 + TAIL_BYTES) throw new CutOff();
+  const tail = file.read(file.size - TAIL_BYTES, TAIL_BYTES);
+  if (tail.toString('latin1', 4) !== 'PAR1') throw new CutOff();
+  const length = tail.readUInt32LE(0) + TAIL_BYTES;
+  return file.read(file.size - length, length);
+}
+
+/** Holds one row group as it is stored, and one expanded page of each column. */
+export function* fileGroups(file: Seekable): Generator<RowGroup> {
+  const metadata = parquetMetadata(footerOf(file));
+  const { columns, row } = new Assembler(parquetSchema(metadata));
+  for (const group of metadata.row_groups) {
+    if (group.num_rows === 0n) continue;
+    if (group.columns.length !== columns.length) throw new Error('a row group does not fit the schema');
+    for (const [i, { meta_data: chunk, file_path, crypto_metadata }] of group.columns.entries()) {
+      if (crypto_metadata || chunk === undefined) throw new Refusal('is encrypted');
+      if (file_path) throw new Refusal('only lists other files', 'read those instead');
+      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+      columns[i].open(file.read(start, Number(chunk.total_compressed_size)), chunk);
+    }
+    yield { size: Number(group.num_rows), next: row };
+    if (columns.some((column) => !column.isSpent)) throw new Error('a column has more values than there are rows');
+  }
+}

@@ -1,0 +1,24 @@
+// What the readers of Parquet and Arrow have in common.
+
+/** Rows that are decoded together. `next` gives the JSON text of each in turn. */
+export interface RowGroup {
+  readonly size: number;
+  next(): string;
+}
+
+/** The input is sound as far as we know, but cannot be read. The message follows "the Parquet data". */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The input ends before its format says that it does. */
+export class CutOff extends Refusal {
+  constructor() {
+    super('is cut off');
+  }
+}
