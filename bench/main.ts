@@ -1,0 +1,28 @@
+// `npm run bench [SUITE...]` prints the table in docs/performance.md.
+import { availableParallelism, cpus } from 'node:os';
+import { FOLDER } from './inputs.js';
+import { rowOf, type Suite, TABLE_HEAD } from './result.js';
+import { cluster } from './suites/cluster.js';
+import { duckdb, shapes } from './suites/duckdb.js';
+import { engine } from './suites/engine.js';
+import { memory, soak } from './suites/memory.js';
+import { parse } from './suites/parse.js';
+import { scaling } from './suites/scaling.js';
+import { timing } from './suites/timing.js';
+
+const SUITES: Record<string, Suite> = { parse, duckdb, shapes, engine, timing, cluster, memory, soak, scaling };
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(SUITES, name));
+if (unknown !== undefined) {
+  console.error(`There is no suite \`${unknown}\`. Choose from: ${Object.keys(SUITES).join(', ')}`);
+  process.exit(2);
+}
+
+console.log(
+  `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}. Inputs are kept in ${FOLDER}.`,
+);
+for (const name of asked.length > 0 ? asked : Object.keys(SUITES)) {
+  console.log(`\n### ${name}\n\n${TABLE_HEAD}`);
+  for await (const result of SUITES[name]()) console.log(rowOf(result));
+}

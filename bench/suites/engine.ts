@@ -1,0 +1,41 @@
+// What the machinery itself costs.
+import { join } from 'node:path';
+import { race, winnow } from '../commands.js';
+import { FOLDER, inputs, scaled } from '../inputs.js';
+import { WORKFLOWS } from '../jobs.js';
+import { cost, type Result, time } from '../result.js';
+import { measureRing } from '../ring-rates.js';
+
+const MORE_STAGES = 20;
+const SMALL_EVENTS = scaled(6_000_000);
+
+export async function* engine(): AsyncIterable<Result> {
+  const chain = (stages: number): string => `json ${'| match ok '.repeat(stages)}| null`;
+  const [long, short] = race([1 + MORE_STAGES, 1].map((stages) => winnow(['-j', '1', chain(stages)], inputs.small())));
+  yield {
+    measure: 'one more `match` stage, for each event',
+    winnow: `${1 + MORE_STAGES} stages ${time(long)}`,
+    peer: `1 stage ${time(short)}`,
+    figure: ((long - short) * 1e9) / MORE_STAGES / SMALL_EVENTS,
+    unit: 'ns',
+    atMost: 10,
+  };
+
+  const { ringPerSecond, postMessagePerSecond } = await measureRing(scaled(3_000_000));
+  yield {
+    measure: '32-byte messages between threads',
+    winnow: `${(ringPerSecond / 1e6).toFixed(1)} M/s`,
+    peer: `\`postMessage\` ${(postMessagePerSecond / 1e6).toFixed(2)} M/s`,
+    figure: ringPerSecond / postMessagePerSecond,
+    unit: 'x speed',
+    atLeast: 10,
+  };
+
+  const watching = [['--stats'], ['--report', join(FOLDER, 'report.html')], []];
+  const [stats, report, plain] = race(
+    watching.map((flags) => winnow([...flags, WORKFLOWS.uniq], inputs.large())),
+    21,
+  );
+  yield cost('uniq with `--stats`', stats, 'without', plain, 1.03);
+  yield cost('uniq with `--report`', report, 'without', plain, 1.03);
+}
