@@ -6,6 +6,7 @@ import { createS3, locate, urlOf } from './s3-files.js';
 import { regionFlag } from './service/clients.js';
 
 const UPLOADS_AT_ONCE = 4;
+const LONGEST_UNSAVED_MS = 60_000;
 const EXTENSIONS = { gzip: 'gz', zstd: 'zst' };
 
 export default defineProcessor({
@@ -56,13 +57,15 @@ DIR/YYYY/MM/DD/HH/FILE, then the time, a unique part and \`.json.gz\` or \`.json
       return [];
     }
 
-    return batchingSink(stage, {
+    const lingerMs = thresholds.timeThresholdSeconds * 1000;
+    const sink = batchingSink(stage, {
       limits: { count: thresholds.countThreshold, bytes: thresholds.sizeThresholdKb * 1024, entryBytes: Infinity },
-      lingerMs: thresholds.timeThresholdSeconds * 1000,
+      lingerMs,
       concurrency: UPLOADS_AT_ONCE,
       entry: (event) => Buffer.from(`${event.text()}\n`),
       sizeOf: (line) => line.length,
       send,
     });
+    return { ...sink, flushEveryMs: Math.min(lingerMs, LONGEST_UNSAVED_MS) };
   },
 });

@@ -76,7 +76,7 @@ export class Run {
     this.before = neighbours(graph, 'before');
     this.clock = new Clock(settings.replay !== undefined);
     this.meter = settings.timing ? new Meter() : undefined;
-    this.sequencer = new Sequencer(graph.stages.length, this.flow, () => this.pressure.notify());
+    this.sequencer = new Sequencer(this.instances, this.flow, () => this.pressure.notify());
     this.pressure = new Pressure(this.instances, this.after, this.sequencer);
   }
 

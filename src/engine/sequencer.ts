@@ -10,7 +10,10 @@ export interface Step {
   abandon?(): void;
 }
 
-type Queued = Step & { readonly context: Context };
+type Queued = Step & { readonly context: Context; readonly point: number; next: Queued | undefined };
+
+/** A pass looks whether it can stop early once in so many steps. */
+const STEPS_PER_LOOK = 32;
 
 const pointOf = (id: number, side: Step['side']): number => 2 * id + (side === 'input' ? 0 : 1);
 
@@ -22,7 +25,10 @@ const pointOf = (id: number, side: Step['side']): number => 2 * id + (side === '
 export class Sequencer {
   /** For each stage, its steps before the present place in the list. */
   readonly queued: Int32Array;
-  private steps: Queued[] = [];
+  private first: Queued | undefined;
+  private last: Queued | undefined;
+  /** For each point, its steps in the list. */
+  private readonly waiting: Int32Array;
   private readonly blocked: Uint8Array;
   private affects: number[][] = [];
   private scheduled = false;
@@ -30,12 +36,13 @@ export class Sequencer {
   private cutOff = false;
 
   constructor(
-    stages: number,
+    private readonly instances: readonly Instance[],
     private readonly flow: Flow,
     private readonly onProgress: () => void,
   ) {
-    this.queued = new Int32Array(stages);
-    this.blocked = new Uint8Array(2 * stages);
+    this.queued = new Int32Array(instances.length);
+    this.waiting = new Int32Array(2 * instances.length);
+    this.blocked = new Uint8Array(2 * instances.length);
   }
 
   /** @param after for each stage, those whose order depends directly on it */
@@ -44,7 +51,7 @@ export class Sequencer {
   }
 
   get busy(): boolean {
-    return this.steps.length > 0;
+    return this.first !== undefined;
   }
 
   /** Whether an event for this stage must wait for earlier ones. */
@@ -53,7 +60,12 @@ export class Sequencer {
   }
 
   add(step: Step): void {
-    this.enqueue({ ...step, context: this.flow.capture() });
+    this.enqueue({
+      ...step,
+      context: this.flow.capture(),
+      point: pointOf(step.instance.id, step.side),
+      next: undefined,
+    });
     this.flow.pending = true;
   }
 
@@ -72,18 +84,42 @@ export class Sequencer {
   }
 
   private advance(): void {
-    const { flow, steps } = this;
+    const { flow, last } = this;
+    const ahead = this.waiting.slice();
+    let next = this.first;
     this.scheduled = false;
-    this.steps = [];
-    this.blocked.fill(0);
-    this.queued.fill(0);
+    this.first = this.last = undefined;
+    for (const counts of [this.waiting, this.blocked, this.queued]) counts.fill(0);
     this.running = flow.inTurn = true;
-    for (const step of steps) {
+    for (let passed = 1; next !== undefined; passed++) {
+      const step = next;
+      next = step.next;
+      ahead[step.point]--;
       if (this.cutOff || step.instance.halted) this.abandon(step);
-      else if (this.blocked[pointOf(step.instance.id, step.side)] || !this.attempt(step)) this.enqueue(step);
+      else if (this.blocked[step.point] || !this.attempt(step)) this.enqueue(step);
+      if (passed % STEPS_PER_LOOK === 0 && next !== undefined && this.mustAllWait(ahead)) {
+        this.rejoin(next, last as Queued, ahead);
+        break;
+      }
     }
     this.running = this.cutOff = flow.inTurn = false;
     this.onProgress();
+  }
+
+  /** A whole chunk's events may be waiting for one stage, and a walk over them for each result would be quadratic. */
+  private mustAllWait(ahead: Int32Array): boolean {
+    const { blocked, instances, cutOff } = this;
+    return !cutOff && ahead.every((count, point) => count === 0 || (blocked[point] && !instances[point >> 1].halted));
+  }
+
+  /** Puts the unvisited end of the list back. Its points are blocked, so an earlier step is there already. */
+  private rejoin(from: Queued, to: Queued, counts: Int32Array): void {
+    (this.last as Queued).next = from;
+    this.last = to;
+    counts.forEach((count, point) => {
+      this.waiting[point] += count;
+      this.queued[point >> 1] += count;
+    });
   }
 
   private attempt(step: Queued): boolean {
@@ -99,9 +135,13 @@ export class Sequencer {
   }
 
   private enqueue(step: Queued): void {
-    this.steps.push(step);
+    step.next = undefined;
+    if (this.last === undefined) this.first = step;
+    else this.last.next = step;
+    this.last = step;
+    this.waiting[step.point]++;
     this.queued[step.instance.id]++;
-    const points = [pointOf(step.instance.id, step.side)];
+    const points = [step.point];
     for (const point of points) {
       if (this.blocked[point]) continue;
       this.blocked[point] = 1;

@@ -30,7 +30,7 @@ type Done = void | Promise<void>;
  * An error thrown for an event rejects that event; a `RunError`, or an error anywhere else, fails the run.
  */
 export interface Handlers {
-  /** Before any event, once saved state is loaded. Open files and connections, and set timers, here. */
+  /** Before any event, once saved state is loaded. Open files and connections here. In replay the clock is not yet set. */
   open?(): Done;
   /** A source's output. The engine pulls only as fast as the sinks write. */
   read?(): AsyncIterable<Delivery> | Iterable<Delivery>;
@@ -53,6 +53,8 @@ export interface Handlers {
   end?(emit: Emit): Done;
   /** Make what has been received durable. Called after `end`, and before state is saved. */
   flush?(): Done;
+  /** @internal For a sink whose every flush leaves a file behind: the least time between checkpoints. */
+  readonly flushEveryMs?: number;
   /** Last of all, whenever `open` was reached, even if the run failed. */
   close?(): Done;
 }

@@ -17,7 +17,7 @@ const branch = fc.array(stage, { maxLength: 3 });
 const wait = fc.constantFrom(0, 0, 1, 3, null, -1);
 
 test('waiting changes nothing about the order', async () => {
-  const events = fc.array(fc.record({ a: wait, b: wait }), { maxLength: 12 });
+  const events = fc.array(fc.record({ a: wait, b: wait }), { maxLength: 100, size: 'max' });
   await fc.assert(
     fc.asyncProperty(
       branch,
@@ -39,7 +39,7 @@ test('waiting changes nothing about the order', async () => {
         expect((await winnow(args, { stdin, processors: [slow().processor] })).stdout).toBe(expected.stdout);
       },
     ),
-    { numRuns: 80 },
+    { numRuns: 50 },
   );
 });
 

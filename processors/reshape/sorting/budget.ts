@@ -1,6 +1,6 @@
 // How much a sort may hold before it spills.
 import { getHeapStatistics } from 'node:v8';
-import { Event, optionKind, type Stage, UsageError } from 'winnow-events';
+import { optionKind, type Stage, UsageError } from 'winnow-events';
 import type { Row } from './rows.js';
 
 const VARIABLE = 'WINNOW_SORT_MEMORY';
@@ -21,8 +21,8 @@ export const memoryFlag = optionKind('SIZE', (word) => parseSize(word))({
 
 /** In bytes. Whatever was asked for, spilling is better than running out of heap. */
 export function memoryBudget(flag: number | undefined, stage: Stage): number {
-  const variable = stage.compile(`env('${VARIABLE}')`).evaluate(Event.of(null));
-  const wanted = flag ?? (variable ? parseSize(String(variable), `${VARIABLE} `) : DEFAULT_BYTES);
+  const variable = stage.env[VARIABLE];
+  const wanted = flag ?? (variable ? parseSize(variable, `${VARIABLE} `) : DEFAULT_BYTES);
   return Math.min(wanted, getHeapStatistics().heap_size_limit / 4);
 }
 

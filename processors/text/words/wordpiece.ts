@@ -1,5 +1,6 @@
 // BERT's tokenizer: split at spaces and punctuation, then cover each word with the longest pieces in a vocabulary.
-import { decodeText, type Stage, UsageError } from 'winnow-events';
+import { type Stage, UsageError } from 'winnow-events';
+import { readText } from '../../shared/text-file.js';
 
 const UNKNOWN = '[UNK]';
 const CONTINUES = '##';
@@ -12,7 +13,7 @@ const WORD = new RegExp(`[${LONE}]|[^\\s${LONE}]+`, 'gu');
 
 /** Reads a `vocab.txt`: one piece to a line. */
 export function readVocabulary(path: string, stage: Stage): Set<string> {
-  const lines = decodeText(stage.readFile(path)).split(/[\r\n]+/);
+  const lines = readText(path, stage).split(/[\r\n]+/);
   const pieces = new Set(lines.map((line) => line.trim()).filter((piece) => piece !== ''));
   const hint = 'give a vocab.txt, with one piece on each line';
   if (pieces.size === 0) throw new UsageError(`${path} is empty`, hint);

@@ -82,11 +82,12 @@ export class Checkpoints {
       if (this.activity() !== this.savedAt) await this.save();
       this.schedule(Date.now() - started);
     };
+    const asked = this.run.instances.map(({ handlers }) => handlers.flushEveryMs ?? 0);
     this.timer = setTimeout(
       () => {
         this.underWay = tick();
       },
-      Math.max(this.keeper.intervalMs, lastMs / LARGEST_SHARE),
+      Math.max(this.keeper.intervalMs, lastMs / LARGEST_SHARE, ...asked),
     );
   }
 

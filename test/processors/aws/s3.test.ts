@@ -169,6 +169,13 @@ describe('s3buffer', () => {
     expect((await winnow('s3 out')).events).toEqual(numbers(300));
   });
 
+  test('is not made to write small objects by checkpoints', async () => {
+    const aws = await startAws();
+    const bucket = await aws.bucket('out');
+    await winnow(['--state', 'state', 'ticker 300ms -c 6 | s3buffer out'], { files: {} });
+    expect(await bucket.keys()).toHaveLength(1);
+  });
+
   test('writes on its timer while the input stays open', async () => {
     const aws = await startAws();
     const bucket = await aws.bucket('out');
