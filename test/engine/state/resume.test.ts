@@ -113,6 +113,16 @@ describe('positions', () => {
     expect(await run(`read ${name}`)).toEqual(events);
   });
 
+  test.each(['parquet', 'arrow'])('a %s file is read once it is finished, and only once', async (format) => {
+    const { cwd, run, attempt, at } = job();
+    await winnow(`json | write a.${format}`, { cwd, stdin: [{ n: 1 }] });
+    const whole = readFileSync(at(`a.${format}`));
+    writeFileSync(at(`a.${format}`), whole.subarray(0, 30));
+    expect((await attempt(`read a.${format}`)).events).toEqual([]);
+    writeFileSync(at(`a.${format}`), whole);
+    expect([await run(`read a.${format}`), await run(`read a.${format}`)]).toEqual([[{ n: 1 }], []]);
+  });
+
   test('a run that stops early leaves the rest for the next', async () => {
     const { run } = job({ 'd/a': '1\n2\n', 'd/b.gz': gzipSync('3\n') });
     await run('read d | head -n 1');

@@ -41,7 +41,15 @@ describe('formats', () => {
     expect(file('out.txt')).toBe('a "b"\n\n{"n":1}\n');
   });
 
-  const names = ['a.jsonl.gz', 'a.jsonl.zst', 'a.csv.zst', 'a.tsv.gz', 'a --compress zstd'];
+  const names = [
+    'a.jsonl.gz',
+    'a.jsonl.zst',
+    'a.csv.zst',
+    'a.tsv.gz',
+    'a --compress zstd',
+    'a.parquet.gz',
+    'a.arrow.zst',
+  ];
   test.each(names)('%s reads back, with many events or none', async (name) => {
     for (const stdin of [numbered(3000, { pad: 'x'.repeat(500) }), []]) {
       const { cwd } = await winnow(`json | write ${name}`, { stdin, files: {} });
