@@ -71,6 +71,7 @@ describe.each(bothWays)('from %s', (_, read) => {
     ['empty rows', '\n,\nid,name\n,\n1,"x,y"\n \n,\n\x1a'],
     ['padded names', ' id ,name \n1,"x,y"\n'],
     ['spaces after delimiters', 'id; name\n1; x,y\n'],
+    ['a delimiter at the end of each row', 'id;name;\r\n1;x,y;\r\n'],
     ['quotes everywhere', '"id","name"\n"1","x,y"\n'],
   ])('a table with %s is found', async (_, text) => {
     const { texts, faults } = await read(text, asCsv({ types: true }));
@@ -129,6 +130,30 @@ test('decimal commas are flagged or converted', async () => {
 test('what is skipped or left as it stands is named', async () => {
   const { warnings } = await fromStream('My title\na ,b,b\n1,2,3\n,,\n', asCsv({ literal: true }));
   expect(warnings.join('\n')).toMatch(/"My title".*"a ".*named "b".*--tidy/s);
+});
+
+test('a cell after the last delimiter is kept if it holds anything', async () => {
+  const { all, paths } = notedPaths([['b'], ['Column2']]);
+  const { values, events } = await fromStream('a,b,\n1,,\n2,3,x\n4,5\n6,7,"y,', asCsv(), { paths });
+  const expected = [
+    ['1', ''],
+    ['2', '3', 'x'],
+    ['4', '5'],
+    ['6', '7', 'y,'],
+  ];
+  expect(values.map(Object.values)).toEqual(expected);
+  expect(events.map((event) => all.map((path) => event.find(path)))).toEqual(expected.map((row) => [row[1], row[2]]));
+});
+
+test.each([
+  ['tsv', 'a;b\n1;2\n', ["use -d ';'"]],
+  ['tsv', 'a\n1,2\n', ['--decimal-comma']],
+  ['csv', 'a,b\n1,"1,234.50"\n', ['between its thousands']],
+  ['csv', 'Who,,What\nid,name,price\n1,x,2\n', ['two rows']],
+  ['csv', ',name\nfirst,x\n', []],
+])('%s %j warns of %j', async (format, text, words) => {
+  const { warnings } = await fromStream(text, { format, csv: { types: true } });
+  expect(warnings).toEqual(words.map((part) => expect.stringContaining(part)));
 });
 
 test('a live feed does not wait for the next row', async () => {

@@ -71,10 +71,13 @@ describe.each(bothWays)('from %s', (_, read) => {
     const input = fc.array(fc.tuple(record, fc.constantFrom('\n', '\n', '\r\n', '\n\n', '')));
     const property = fc.asyncProperty(input, cuts, async (parts, settings) => {
       const text = `\n${parts.flat().join('')}`;
-      const whole = await fromFile(text);
-      expect((await read(text, {}, settings)).records).toEqual(whole.records);
+      // A few bytes with a zero among them could be UTF-16.
+      const options = { encoding: 'utf-8' };
+      const whole = await fromFile(text, options);
+      expect((await read(text, options, settings)).records).toEqual(whole.records);
     });
-    await fc.assert(property);
+    const examples = ['{\n: "a": {}\n}{}', '\0{}{}'].map((text) => [[[text, '\n']], { sizes: [1], chunkBytes: 1 }]);
+    await fc.assert(property, { examples });
   });
 
   test('a cut-off line is rejected alone', async () => {

@@ -316,8 +316,9 @@ function endOfDamaged(start: usize, input: usize, inputEnd: usize): usize {
     else if (quoted) at += code === 0x5c && load<u8>(at, 1) !== 0x0a ? 1 : 0;
     else if ((code | 0x20) === 0x7b) depth++;
     else if ((code | 0x20) === 0x7d) {
-      if (depth > 0) depth--;
-      if (depth === 0 && bracketed && load<u8>(skipBlanks(at + 1)) === code - 2) return at + 1;
+      // A bracket that this record never opened closes an earlier damaged one.
+      const endsValue = depth === 0 || (--depth === 0 && bracketed);
+      if (endsValue && load<u8>(skipBlanks(at + 1)) === code - 2) return at + 1;
     }
   }
   return inputEnd;

@@ -24,7 +24,7 @@ function unmarkedUtf16(sample: Buffer): string | undefined {
       else if (sample[at + high] === 0) zeros++;
       if (low === 0x0a) lineEnds += sample[at + high] === 0 ? 1 : -1;
     }
-    return zeros > 0 && (lineEnds > 0 || (lineEnds === 0 && zeros >= units / 2));
+    return zeros > 0 && (lineEnds > 0 || (lineEnds === 0 && zeros > units / 2));
   };
   if (shows(1)) return 'utf-16le';
   return shows(0) ? 'utf-16be' : undefined;

@@ -3,8 +3,10 @@ import type { Block } from '../../event/byte-writer.js';
 import type { Event } from '../../event/event.js';
 import type { Path } from '../../event/path.js';
 import { type Batch, type Codec, type Fault, NOT_UTF8_ERROR } from '../codec.js';
+import { asBuffer } from '../input.js';
 import { Columns, RowEvent } from './row-event.js';
 import { CELLS, END, FIRST_SPAN, LINE, START, scanRows, TABLE_HEAD } from './scanner.js';
+import { rowsIn } from './split.js';
 import type { CsvSyntax, Dialect } from './syntax.js';
 
 export function csvCodec(syntax: CsvSyntax, paths: readonly Path[]): Codec {
@@ -13,10 +15,28 @@ export function csvCodec(syntax: CsvSyntax, paths: readonly Path[]): Codec {
     scan(bytes) {
       const table = scanRows(bytes, syntax, columns.noted);
       table[1] = Number(hasValidCells(bytes, syntax));
+      if (syntax.terminated) dropLastDelimiters(asBuffer(bytes), table, columns);
       return table;
     },
     open: (block, table) => new CsvBatch(columns, block, table),
   };
+}
+
+function dropLastDelimiters(bytes: Buffer, table: Int32Array, { syntax, noted }: Columns): void {
+  for (let row = TABLE_HEAD; row < table.length; row += FIRST_SPAN + 2 * noted.length) {
+    const end = table[row + END];
+    if (table[row + CELLS] !== syntax.names.length || bytes[end - 1] !== syntax.delimiter) continue;
+    // At the end of the input it may lie inside a quote that was left open.
+    if (
+      end === bytes.length &&
+      rowsIn(bytes, table[row + START], syntax)
+        .next()
+        .value.cells.at(-1) !== ''
+    )
+      continue;
+    table[row + CELLS]--;
+    table[row + END]--;
+  }
 }
 
 /** The delimiter may be a byte that UTF-8 does not allow on its own. */
@@ -70,8 +90,9 @@ class CsvBatch implements Batch {
   }
 
   private fits(first: number): boolean {
-    const { width } = this.syntax;
-    return width === undefined || this.table[first + CELLS] === width;
+    const { width, terminated } = this.syntax;
+    const cells = this.table[first + CELLS];
+    return width === undefined || cells === width || (terminated && cells === width - 1);
   }
 
   private isValid(first: number): boolean {

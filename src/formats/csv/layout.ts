@@ -13,6 +13,8 @@ import { type CsvSyntax, type Numbers, nameOfColumn } from './syntax.js';
 const [LF, CR] = [0x0a, 0x0d];
 /** How many rows are looked through for things worth a warning. */
 const CHECKED_ROWS = 1000;
+/** Commas that cannot be decimal marks. */
+const GROUPED_NUMBER = /^-?[1-9]\d{0,2}(,\d{3})+(,\d{3}|\.\d+)$/;
 
 export interface LayoutRequest {
   readonly name: string;
@@ -55,8 +57,13 @@ export async function readLayout(ahead: Lookahead, request: LayoutRequest): Prom
     throw new RunError(`${name}: the header is ${NOT_UTF8_ERROR}`);
   const title = reading.titles.find((row) => !isEmptyRow(row));
   if (title) warn(`skipped the title ${shown(title.cells[0])} above the header; --flexible-fields reads every row`);
-  const names = hasHeader ? namesIn(first, csv, warn) : (csv.names as string[]);
   const rows = dataIn({ ...sample, start: hasHeader ? first.end : first.start }, reading);
+  const names = hasHeader ? namesIn(first, rows[0], csv, warn) : (csv.names as string[]);
+  if (options.format === 'tsv' && csv.delimiter === undefined && first.cells.length === 1) {
+    const { delimiter } = survey(sample, undefined, csv).dialect;
+    const sign = String.fromCharCode(delimiter);
+    if (first.cells[0].includes(sign)) warn(`the header has no tab; if ${sign} separates the cells, use -d '${sign}'`);
+  }
   if (csv.literal && first.cells.length > 1 && rows.some((row) => row.cells.length > 1 && isEmptyRow(row)))
     warn('rows of empty cells are read as events; --tidy skips them');
 
@@ -71,6 +78,7 @@ export async function readLayout(ahead: Lookahead, request: LayoutRequest): Prom
     width: csv.flexible ? undefined : first.cells.length,
     trim: Boolean(csv.trim) || (spaced && !csv.literal),
     numbers: numbersIn(rows, names, reading, csv, warn),
+    terminated: hasHeader && !csv.literal && first.cells.length > 1 && first.cells.at(-1) === '',
     skipEmpty: !csv.literal,
     newline,
   };
@@ -93,7 +101,12 @@ function dataIn(sample: Sample, { dialect }: Reading): Row[] {
   return rows;
 }
 
-function namesIn({ cells }: Row, { trim, literal }: CsvOptions, warn: LayoutRequest['warn']): string[] {
+function namesIn(
+  { cells }: Row,
+  next: Row | undefined,
+  { trim, literal }: CsvOptions,
+  warn: LayoutRequest['warn'],
+): string[] {
   const trimmed = cells.map((cell, i) => cell.trim() || (literal ? '' : nameOfColumn([], i)));
   const names = literal && !trim ? [...cells] : trimmed;
   const padded = names.find((name) => name !== name.trim());
@@ -101,6 +114,9 @@ function namesIn({ cells }: Row, { trim, literal }: CsvOptions, warn: LayoutRequ
   const seen = new Set<string>();
   const repeated = names.find((name) => seen.size === seen.add(name).size);
   if (repeated !== undefined) warn(`more than one column is named ${shown(repeated)}, and only the last is read`);
+  const gap = cells.findIndex((cell, i) => i > 0 && cell === '' && cells[i - 1] !== '' && Boolean(next?.cells[i]));
+  if (gap > 0 && next?.cells.every((cell) => /^\p{L}/u.test(cell)))
+    warn(`column ${gap + 1} has no name; if the header has two rows, remove the first`);
   return names;
 }
 
@@ -124,6 +140,8 @@ function numbersIn(
   const comma = example(hasComma);
   const point = example((cell) => cell.includes('.') && spellingOf(cell, 'sure') !== undefined);
   const unsure = example((cell) => UNSURE_NUMBER.test(cell));
+  const grouped = example((cell) => GROUPED_NUMBER.test(cell));
+  if (grouped !== undefined) warn(`${grouped} stays text, since it has commas between its thousands`);
   if (comma !== undefined) {
     const doubtful = point === undefined && unsure !== undefined ? `, as does ${unsure}` : '';
     warn(`${comma} stays text${doubtful}; if the comma is a decimal mark, use --decimal-comma`);

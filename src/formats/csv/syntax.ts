@@ -19,6 +19,8 @@ export interface CsvSyntax extends Dialect {
   readonly width?: number;
   readonly trim: boolean;
   readonly numbers: Numbers;
+  /** Whether the header ends in a delimiter. A row that does too has no cell after it. */
+  readonly terminated: boolean;
   /** Whether a row of empty cells is skipped. */
   readonly skipEmpty: boolean;
   /** The byte by which lines are counted. */

@@ -3,7 +3,10 @@ import { type Cutter, NO_CUT } from '../cutter.js';
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+/** Stands for any control character, which spoils a record as a letter would. */
+const STRAY = 0x3f;
 
+const isBlank = (code: number): boolean => code === 0x20 || code === 0x09 || code === 0x0d;
 const isOpener = (code: number): boolean => (code | 0x20) === 0x7b;
 const isCloser = (code: number): boolean => (code | 0x20) === 0x7d;
 const isSeparator = (code: number): boolean => code === 0x2c || code === 0x3a;
@@ -81,7 +84,7 @@ export class JsonCutter implements Cutter {
         continue;
       }
       if (this.quoted) this.quoted = false;
-      else if (code > 0x20 && this.token(code)) cut = at;
+      else if (!isBlank(code) && this.token(code < 0x20 ? STRAY : code)) cut = at;
       this.atLineStart = false;
     }
     return cut;
