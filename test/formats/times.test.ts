@@ -4,6 +4,7 @@ import { Block } from '../../src/event/byte-writer.js';
 import { readTime } from '../../src/event/time/index.js';
 import { readUsualTime } from '../../src/formats/times.js';
 import { winnow } from '../support/command.js';
+import { runs } from './support.js';
 
 const quick = (text) => readUsualTime(Block.of(`"${text}"`), 1, 1 + Buffer.byteLength(text));
 const usual = fc
@@ -22,7 +23,7 @@ test('a time read from bytes is the time read from its text', () => {
     expect(quick(good)).toBe(readTime(good));
     expect([undefined, readTime(other)]).toContain(quick(other));
   });
-  fc.assert(property, { seed: 1, numRuns: 3000 });
+  fc.assert(property, { numRuns: runs(3000) });
 });
 
 test.each([

@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { commandOf } from '../../src/cli/manual.js';
+import { stringify } from '../../src/event/json.js';
+import { winnow } from '../support/command.js';
+import { examples, INTERNAL_ERROR } from '../support/examples.js';
+
+const ODD_VALUES = [
+  ...'null true 0 -0 -1.50 1e999 -1e999 1e-999 1e18 123456789012345678901234567890 -9007199254740993'.split(' '),
+  ...'"" "\\ud800" "\\u0000é😀" "__proto__" "constructor" [] [null,[{}],1e999,"a",18446744073709551616] {}'.split(' '),
+  '{"__proto__":{"a":1},"constructor":2,"toString":3,"2":4,"1":5,"":6}',
+];
+
+/** Each odd value alone, then in the place of each field of the example's first event, then the example's own. */
+function oddInput(events) {
+  const fields = typeof events[0] === 'object' ? Object.entries(events[0] ?? {}) : [];
+  const replacing = (odd, name) =>
+    `{${fields.map(([key, value]) => `${stringify(key)}:${key === name ? odd : stringify(value)}`).join(',')}}`;
+  const mutants = fields.flatMap(([name]) => ODD_VALUES.map((odd) => replacing(odd, name)));
+  return `${[...ODD_VALUES, ...mutants, ...events.map(stringify)].join('\n')}\n`;
+}
+
+const runnable = examples.filter(
+  ({ family, input, output }) => !['aws', 'net'].includes(family) && Array.isArray(input) && output !== undefined,
+);
+
+test.each(runnable)('$run takes odd events, on one thread or three', async (example) => {
+  const run = (threads) =>
+    winnow(['-j', threads, '--executor', threads === '1' ? 'sequential' : 'pool', ...commandOf(example).args], {
+      stdin: oddInput(example.input),
+      files: example.files ?? {},
+      env: { WINNOW_CHUNK_BYTES: '256' },
+    });
+  const { code, stdout, stderr } = await run('1');
+  expect(stderr).not.toMatch(INTERNAL_ERROR);
+  expect([0, 3], stderr).toContain(code);
+  if (Array.isArray(example.output)) for (const line of stdout.match(/[^\n]+/g) ?? []) JSON.parse(line);
+  expect(await run('3')).toMatchObject({ code, stdout, stderr });
+});
