@@ -9,7 +9,7 @@ import type { Flags } from './flags.js';
 const MOST_THREADS = 1024;
 /** Spans within a record are 32-bit numbers, and its text must fit in a string. */
 const LARGEST_RECORD = 2 ** 29 - 24;
-/** Comparing or writing a value takes a stack frame for each level. */
+/** The scanner sets aside memory for each level. */
 const GREATEST_DEPTH = 100_000;
 
 function read<T>(

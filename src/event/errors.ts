@@ -15,9 +15,16 @@ export class UsageError extends WinnowError {}
 /** A failure that ends the run, where any other error thrown by a stage rejects one event. Exit code 1. */
 export class RunError extends WinnowError {}
 
+/** The engine's words for meeting one of its own limits, and ours. */
+const LIMITS = new Map([
+  ['Maximum call stack size exceeded', 'too deeply nested'],
+  ['Invalid string length', 'the result would be larger than 512 MiB'],
+]);
+
 /** An error in words for the user. A system error loses its code: "cannot open a.json: no such file or directory". */
 export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
+  if (error instanceof RangeError) return LIMITS.get(error.message) ?? error.message;
   const { syscall, path } = error as NodeJS.ErrnoException;
   const reason = syscall && /^E[A-Z0-9]+: ([^,]+),/.exec(error.message)?.[1];
   return reason ? `cannot ${syscall}${path === undefined ? '' : ` ${path}`}: ${reason}` : error.message;

@@ -2,7 +2,7 @@ import { Block, ByteWriter } from './byte-writer.js';
 import { parseJson, stringify } from './json.js';
 import { findMember, type Member, membersOf } from './members.js';
 import { follow, type Path, unnotedPath } from './path.js';
-import { isArray, isObject, objectFrom, type Value } from './value.js';
+import { isArray, isObject, isSurelyValue, objectFrom, type Value } from './value.js';
 
 const scratch = new ByteWriter();
 
@@ -13,8 +13,10 @@ const scratch = new ByteWriter();
  * why the subclasses, which only avoid work, can never change an answer.
  */
 export abstract class Event {
+  /** What JSON cannot hold, such as NaN, undefined or a date, becomes what `JSON.stringify` makes of it. */
   static of(value: Value | Event): Event {
-    return value instanceof Event ? value : new ValueEvent(value);
+    if (value instanceof Event) return value;
+    return isSurelyValue(value) ? new ValueEvent(value) : new TextEvent(stringify(value));
   }
 
   /** An object of these fields, each keeping its spelling. Of equal names the last wins. */

@@ -40,11 +40,27 @@ class CarefulReader {
 
   constructor(private readonly text: string) {}
 
+  /** A loop, since a record may be nested more deeply than calls can be. An object's parts are names and values in turn. */
   value(): Value {
-    const first = this.skipSeparators();
-    if (first === '"') return this.string();
-    if (first === '[') return this.until(']', () => this.value());
-    if (first === '{') return objectFrom(this.until('}', () => [this.string(), this.value()] as const));
+    const outer: Value[][] = [];
+    let parts: Value[] = [];
+    do {
+      const first = this.skipSeparators();
+      if (first === '[' || first === '{') {
+        this.at++;
+        outer.push(parts);
+        parts = [];
+      } else if (first === ']' || first === '}') {
+        this.at++;
+        const closed = first === ']' ? parts : objectFrom(pairsOf(parts));
+        parts = outer.pop() as Value[];
+        parts.push(closed);
+      } else parts.push(first === '"' ? this.string() : this.bare(first));
+    } while (outer.length > 0);
+    return parts[0];
+  }
+
+  private bare(first: string): Value {
     BARE_TOKEN.lastIndex = this.at;
     const [token] = BARE_TOKEN.exec(this.text) as RegExpExecArray;
     this.at += token.length;
@@ -58,14 +74,6 @@ class CarefulReader {
     return JSON.parse(this.text.slice(start, this.at));
   }
 
-  private until<T>(closer: string, read: () => T): T[] {
-    const items: T[] = [];
-    this.at++;
-    while (this.skipSeparators() !== closer) items.push(read());
-    this.at++;
-    return items;
-  }
-
   private skipSeparators(): string {
     let next = this.text[this.at];
     while (next <= ' ' || next === ',' || next === ':') next = this.text[++this.at];
@@ -73,17 +81,74 @@ class CarefulReader {
   }
 }
 
-function write(value: Value, names: (object: JsonObject) => readonly string[]): string {
-  if (typeof value === 'bigint') return String(value);
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  let text = '';
-  if (isArray(value)) {
-    for (const item of value) text += text === '' ? write(item, names) : `,${write(item, names)}`;
-    return `[${text}]`;
+function pairsOf(parts: readonly Value[]): [string, Value][] {
+  const pairs: [string, Value][] = [];
+  for (let i = 0; i < parts.length; i += 2) pairs.push([parts[i] as string, parts[i + 1]]);
+  return pairs;
+}
+
+/** An array or object that is being written. */
+interface Open {
+  readonly container: Readonly<Record<string | number, Value>>;
+  /** Undefined for an array. */
+  readonly names: readonly string[] | undefined;
+  readonly length: number;
+  readonly outer: Open | undefined;
+  readonly depth: number;
+  next: number;
+  separator: string;
+}
+
+const LEVELS_BETWEEN_CYCLE_CHECKS = 1024;
+
+function scalarText(value: Value): string {
+  return typeof value === 'bigint' ? String(value) : (JSON.stringify(value) ?? 'null');
+}
+
+function opened(value: JsonObject | readonly Value[], namesIn: typeof namesOf, outer: Open | undefined): Open {
+  const depth = (outer?.depth ?? 0) + 1;
+  const container = value as Open['container'];
+  if (depth % LEVELS_BETWEEN_CYCLE_CHECKS === 0) {
+    for (let open = outer; open; open = open.outer)
+      if (open.container === container) throw new Error('the value contains itself');
   }
-  for (const name of names(value))
-    text += `${text === '' ? '' : ','}${JSON.stringify(name)}:${write(value[name], names)}`;
-  return `{${text}}`;
+  const names = isArray(value) ? undefined : namesIn(value);
+  return { container, names, length: (names ?? (value as Value[])).length, outer, depth, next: 0, separator: '' };
+}
+
+/** What a date, a buffer and the like ask to be written as. */
+function writable(value: Value): Value {
+  if (typeof value !== 'object' || value === null) return value;
+  const { toJSON } = value as { toJSON?: unknown };
+  return typeof toJSON === 'function' ? toJSON.call(value) : value;
+}
+
+/** A loop, so that depth is no limit. What a plugin gives that is no `Value` follows the rules of `JSON.stringify`. */
+function write(given: Value, namesIn: typeof namesOf): string {
+  const root = writable(given);
+  if (typeof root !== 'object' || root === null) return scalarText(root);
+  let open: Open | undefined = opened(root, namesIn, undefined);
+  let text = open.names ? '{' : '[';
+  while (open !== undefined) {
+    if (open.next === open.length) {
+      text += open.names ? '}' : ']';
+      open = open.outer;
+      continue;
+    }
+    const name = open.names?.[open.next];
+    const part = writable(open.container[name ?? open.next]);
+    open.next++;
+    if (name === undefined) text += open.separator;
+    else if (part === undefined || typeof part === 'function' || typeof part === 'symbol') continue;
+    else text += `${open.separator}${JSON.stringify(name)}:`;
+    open.separator = ',';
+    if (typeof part !== 'object' || part === null) text += scalarText(part);
+    else {
+      open = opened(part, namesIn, open);
+      text += open.names ? '{' : '[';
+    }
+  }
+  return text;
 }
 
 /** Compact JSON, fields in their own order. */

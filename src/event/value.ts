@@ -78,12 +78,40 @@ export function entriesOf(object: JsonObject): [string, Value][] {
 
 /** Deep equality. Field order is ignored and numbers compare by value. */
 export function equal(a: Value, b: Value): boolean {
-  if (a === b) return true;
-  if (isNumber(a)) return isNumber(b) && a <= b && a >= b;
-  if (isArray(a)) return isArray(b) && a.length === b.length && a.every((item, i) => equal(item, b[i]));
-  if (!isObject(a) || !isObject(b)) return false;
-  const names = Object.keys(a);
-  return names.length === Object.keys(b).length && names.every((n) => Object.hasOwn(b, n) && equal(a[n], b[n]));
+  if (typeof a !== 'object' || a === null) return a === b || (isNumber(a) && isNumber(b) && a <= b && a >= b);
+  const pending: Value[] = [a, b];
+  while (pending.length > 0) {
+    const y = pending.pop() as Value;
+    const x = pending.pop() as Value;
+    if (x === y) continue;
+    if (isArray(x)) {
+      if (!isArray(y) || x.length !== y.length) return false;
+      for (let i = 0; i < x.length; i++) pending.push(x[i], y[i]);
+    } else if (isObject(x)) {
+      const names = Object.keys(x);
+      if (!isObject(y) || names.length !== Object.keys(y).length) return false;
+      for (const name of names) {
+        if (!Object.hasOwn(y, name)) return false;
+        pending.push(x[name], y[name]);
+      }
+    } else if (!equal(x, y)) return false;
+  }
+  return true;
+}
+
+/** Whether this is a `Value` throughout, as far as can be seen within so many levels. */
+export function isSurelyValue(value: unknown, levels = 32): value is Value {
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return true;
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value === 'bigint') return !Number.isSafeInteger(Number(value));
+  if (typeof value !== 'object' || levels === 0) return false;
+  if (Array.isArray(value)) {
+    for (const item of value) if (!isSurelyValue(item, levels - 1)) return false;
+    return true;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  for (const name in value) if (!isSurelyValue((value as JsonObject)[name], levels - 1)) return false;
+  return true;
 }
 
 /** Orders text by code point, where `<` would put U+FF5A after an emoji. */

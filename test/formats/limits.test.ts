@@ -22,6 +22,18 @@ test('1,000 levels are read, and --max-depth allows more', async () => {
   expect((await winnow(['--max-depth', '1001', 'json'], { stdin: nested(1001) })).stdout).toBe(nested(1001));
 });
 
+test.each([
+  ['sort v', (line) => line + line],
+  ['uniq v', (line) => line],
+  ['select "[v == w, length(to_string(v))]"', () => '[true,80020]\n'.repeat(2)],
+  ['js "e.k++"', (line) => line.replace('"k":1', '"k":2').repeat(2)],
+])('%s takes 20,000 levels when they are allowed', async (stage, expected) => {
+  const deep = `${'{"a":['.repeat(10_000)}12345678901234567890${']}'.repeat(10_000)}`;
+  const line = `{"k":1,"v":${deep},"w":${deep}}\n`;
+  const result = await winnow(['--max-depth', '20001', `json | ${stage}`], { stdin: line + line });
+  expect(result).toMatchObject({ stderr: '', stdout: expected(line) });
+});
+
 test('a record over 128 MiB is refused, and --max-record-size allows it', async () => {
   const input = () => padded('{"n":1,"s":"', 'x'.repeat(MIB), 128, '"}\n{"n":2}\n');
   const refused = await winnow('json | select n', { stdin: input() });

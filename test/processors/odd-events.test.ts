@@ -31,8 +31,27 @@ test.each(runnable)('$run takes odd events, on one thread or three', async (exam
       env: { WINNOW_CHUNK_BYTES: '256' },
     });
   const { code, stdout, stderr } = await run('1');
-  expect(stderr).not.toMatch(INTERNAL_ERROR);
+  // A script's own mistakes are reported in JavaScript's words.
+  if (example.name !== 'js') expect(stderr).not.toMatch(INTERNAL_ERROR);
   expect([0, 3], stderr).toContain(code);
   if (Array.isArray(example.output)) for (const line of stdout.match(/[^\n]+/g) ?? []) JSON.parse(line);
   expect(await run('3')).toMatchObject({ code, stdout, stderr });
+});
+
+test.each(['1', '3'])('what a plugin emits is read as JSON.stringify would write it, at -j %s', async (threads) => {
+  const plugin = `export default {
+    names: ['odd'], summary: 'odd values', kind: 'stateless',
+    create: () => ({ process(event, emit) {
+      emit({ gone: undefined, n: NaN, list: [undefined, 1 / 0, () => {}], at: new Date(0), f() {} });
+      emit(event.with('n', NaN).with('u', undefined));
+      const loop = {};
+      loop.again = [loop];
+      emit(loop);
+    } }),
+  };`;
+  const args = ['-j', threads, '--plugin', './odd.mjs', 'json | odd | head | match "n == `null`"'];
+  expect(await winnow(args, { stdin: '{}\n', files: { 'odd.mjs': plugin } })).toMatchObject({
+    stdout: '{"n":null,"list":[null,null,null],"at":"1970-01-01T00:00:00.000Z"}\n{"n":null,"u":null}\n',
+    stderr: expect.stringContaining('odd: the value contains itself'),
+  });
 });

@@ -10,7 +10,9 @@ const ODD_WORDS = [
   ...'0 -1 1.5 1e999 NaN 4294967296 99999999999999999999 0s 1e30d 0.0001ms 99999GiB 100% = a= =b , a,,b . .. / %'.split(
     ' ',
   ),
-  ...'__proto__ constructor @ * a[ a[::0] `1e999` `{` abs() a.b.c {a} { ( (?<a a{99999} \\ \\p{x} %Q é \ud800 \0'.split(' '),
+  ...'__proto__ constructor @ * a[ a[::0] `1e999` `{` abs() a.b.c {a} { ( (?<a a{99999} \\ \\p{x} %Q é \ud800 \0'.split(
+    ' ',
+  ),
   ...`"" '' - -- --x $a > < else> err> | ; # \${A} --tag --retry --concurrency --time`.split(' '),
 ];
 
@@ -30,8 +32,16 @@ const word = fc.oneof(
 const mutated = fc.constantFrom(...examples).chain((example) => {
   const place = fc.nat(40);
   const edit = fc.oneof(
-    fc.tuple(place, word).map(([at, put]) => (words) => words.with(-1 - (at % words.length), put)),
-    fc.tuple(place, word).map(([at, put]) => (words) => words.toSpliced(at % words.length, 0, put)),
+    fc.tuple(place, word).map(
+      ([at, put]) =>
+        (words) =>
+          words.with(-1 - (at % words.length), put),
+    ),
+    fc.tuple(place, word).map(
+      ([at, put]) =>
+        (words) =>
+          words.toSpliced(at % words.length, 0, put),
+    ),
     fc.tuple(place, place, word).map(([at, cut, put]) => (words) => {
       const old = words[at % words.length];
       return words.with(at % words.length, old.slice(0, cut % 9) + put + old.slice((cut % 9) + 1));
@@ -47,7 +57,6 @@ test('a mutated workflow is accepted, or refused as bad usage in plain words', a
   const cwd = scratch(Object.assign({}, ...examples.map(({ files }) => files)));
   const isJudged = async (workflow) => {
     const { code, stderr } = await winnow(['--check', '--', workflow], { cwd });
-    if (process.env.COLLECT && (![0,2].includes(code) || INTERNAL_ERROR.test(stderr))) return void (await import('node:fs')).appendFileSync(process.env.COLLECT, `${JSON.stringify([code, stderr.split('\n')[0], workflow])}\n`);
     expect(stderr).not.toMatch(INTERNAL_ERROR);
     expect([0, 2], stderr).toContain(code);
   };

@@ -3,18 +3,32 @@ import { Event, entriesOf, isArray, isObject, type JsonObject, objectFrom, type 
 
 type Loose = Record<string, unknown>;
 
-/** Only a value that contains itself goes deeper. */
+/** How deep a value that a script has built or moved may be. */
 const DEEPEST = 2000;
 /** Beyond this many changed fields, building the object anew is cheaper than splicing each in. */
 const MOST_SPLICES = 8;
 
+/** This and `isUntouched` see the whole event, which may be nested more deeply than calls can be. */
 export function privateCopy(value: Value): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (isArray(value)) return value.map(privateCopy);
+  const root = shallowCopy(value);
+  const pending = [root];
+  for (let copy = pending.pop(); copy !== undefined; copy = pending.pop()) {
+    for (const name of Array.isArray(copy) ? copy.keys() : Object.keys(copy)) {
+      const part = copy[name];
+      if (typeof part !== 'object' || part === null) continue;
+      const inner = shallowCopy(part);
+      copy[name] = inner;
+      pending.push(inner);
+    }
+  }
+  return root;
+}
+
+function shallowCopy(value: object): Loose {
+  if (Array.isArray(value)) return value.slice() as unknown as Loose;
   // A spread copy makes `__proto__` an ordinary field, but is several times slower to add fields to.
-  const copy: Loose = Object.hasOwn(value, '__proto__') ? { ...value } : {};
-  for (const name in value) copy[name] = privateCopy(value[name]);
-  return copy;
+  return Object.hasOwn(value, '__proto__') ? { ...value } : Object.assign({}, value as Loose);
 }
 
 const isWritten = (value: unknown): boolean =>
@@ -43,7 +57,7 @@ export function frozen(value: unknown, depth = 0): Value {
 }
 
 function frozenObject(value: object, depth: number): Value {
-  if (depth > DEEPEST) throw new Error('the result contains itself');
+  if (depth > DEEPEST) throw new Error(`the result contains itself, or is over ${DEEPEST} levels deep`);
   if (Array.isArray(value)) {
     const items: Value[] = [];
     for (const item of value) items.push(frozen(item, depth));
@@ -62,15 +76,21 @@ function frozenObject(value: object, depth: number): Value {
 
 function isUntouched(value: unknown, original: Value): boolean {
   if (typeof original !== 'object' || original === null) return value === original;
-  if (isArray(original)) {
-    if (!Array.isArray(value) || value.length !== original.length) return false;
-    return original.every((item, i) => isUntouched(value[i], item));
+  const pending = [value, original];
+  while (pending.length > 0) {
+    const before = pending.pop() as Value;
+    const now = pending.pop();
+    if (isArray(before)) {
+      if (!Array.isArray(now) || now.length !== before.length) return false;
+      for (let i = 0; i < before.length; i++) pending.push(now[i], before[i]);
+    } else if (isObject(before)) {
+      if (!isPlain(now)) return false;
+      const [names, had] = [Object.keys(now), Object.keys(before)];
+      if (names.length !== had.length || had.some((name, i) => name !== names[i])) return false;
+      for (const name of had) pending.push(now[name], before[name]);
+    } else if (now !== before) return false;
   }
-  if (!isPlain(value)) return false;
-  const [names, had] = [Object.keys(value), Object.keys(original)];
-  return (
-    names.length === had.length && had.every((name, i) => name === names[i] && isUntouched(value[name], original[name]))
-  );
+  return true;
 }
 
 /**
