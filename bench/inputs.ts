@@ -18,7 +18,7 @@ export function fileOf(name: string, pieces: () => Iterable<string | Buffer>): s
   const path = join(FOLDER, name);
   if (existsSync(path)) return path;
   mkdirSync(dirname(path), { recursive: true });
-  const unfinished = join(FOLDER, 'unfinished');
+  const unfinished = `${path}.unfinished`;
   const fd = openSync(unfinished, 'w');
   for (const piece of pieces()) writeSync(fd, Buffer.from(piece));
   closeSync(fd);

@@ -48,7 +48,7 @@ const CSV: Job = {
   name: 'CSV count by key',
   input: inputs.csv,
   workflow: 'csv | keycounttotal host',
-  queries: ['SELECT host AS key, count(*) AS count FROM read_csv(FILE) GROUP BY host'],
+  queries: ['SELECT host AS key, count(*) AS keycount FROM read_csv(FILE) GROUP BY host'],
 };
 
 const TEN_STAGES = `json | match "method != 'DELETE'" | $all
@@ -70,7 +70,7 @@ const SHAPES: readonly Job[] = [
     input: inputs.audit,
     workflow: 'json | keycounttotal userIdentity.accountId',
     queries: [
-      `SELECT userIdentity.accountId AS key, count(*) AS count
+      `SELECT userIdentity.accountId AS key, count(*) AS keycount
        FROM ${columns("userIdentity: 'STRUCT(accountId TEXT)'")} GROUP BY key`,
     ],
   },
@@ -95,9 +95,9 @@ const SHAPES: readonly Job[] = [
   {
     name: 'regex extraction',
     input: inputs.large,
-    workflow: String.raw`json | parse path -p "^/api/v\d/(?P<resource>[a-z]+)/" | keycounttotal resource`,
+    workflow: String.raw`json | regex_extract path -p "^/api/v\d/([a-z]+)/" -c 1 -t resource | keycounttotal resource`,
     queries: [
-      String.raw`SELECT regexp_extract(path, '^/api/v\d/([a-z]+)/', 1) AS key, count(*) AS count
+      String.raw`SELECT regexp_extract(path, '^/api/v\d/([a-z]+)/', 1) AS key, count(*) AS keycount
        FROM ${columns("path: 'TEXT'")} GROUP BY key`,
     ],
   },
@@ -113,7 +113,7 @@ const SHAPES: readonly Job[] = [
        SELECT to_json({key: id}) AS json FROM (SELECT DISTINCT user.id FROM e WHERE status >= 500)
        UNION ALL SELECT to_json({key: host, count: sum(bytes)}) FROM e
          WHERE bytes > 1000 AND user.plan = 'team' GROUP BY host
-       UNION ALL SELECT to_json({key: client.region, count: count(*)}) FROM e WHERE user.admin GROUP BY client.region)`,
+       UNION ALL SELECT to_json({key: client.region, keycount: count(*)}) FROM e WHERE user.admin GROUP BY client.region)`,
     ],
   },
 ];

@@ -13,7 +13,10 @@ const KEYS = scaled(2_000);
 const MOST_FOR_EVENTS = 15;
 const MOST_FOR_KEYS = 4;
 const NEED_SERVERS = ['aws', 'net'];
-const GEO_DATABASE = join(process.env.WINNOW_TEST_DATA ?? join(ROOT, '../shared/data'), 'maxmind/GeoIP2-City-Test.mmdb');
+const GEO_DATABASE = join(
+  process.env.WINNOW_TEST_DATA ?? join(ROOT, '../shared/data'),
+  'maxmind/GeoIP2-City-Test.mmdb',
+);
 
 const eventOf =
   (keys: number) =>
@@ -42,7 +45,7 @@ const ARGUMENTS: Readonly<Record<string, string>> = {
       .split(' ')
       .map((name) => [name, 'key']),
   ),
-  ...Object.fromEntries(['defang', 'fuzzycluster', 'ngram', 'split', 'tokenize'].map((name) => [name, 'text'])),
+  ...Object.fromEntries(['defang', 'fuzzycluster', 'ngram', 'tokenize'].map((name) => [name, 'text'])),
   ...Object.fromEntries(['anomaly', 'histogram', 'percentile', 'rank', 'sum'].map((name) => [name, 'n -k key'])),
   absent: 'key --after 1m',
   adaptive: 'n -k key --initial 5000 --time timestamp',
@@ -89,6 +92,7 @@ const ARGUMENTS: Readonly<Record<string, string>> = {
   route: 'state up> $up | null; $up',
   sample: '-n 5 -k key',
   set: 'double add(n,n)',
+  split: 'text -d /',
   split_array: 'tags',
   starts_with: 'key -m k1',
   state_delta: 'key -s state',
