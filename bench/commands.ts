@@ -34,7 +34,7 @@ export function peer(name: string, args: readonly string[], input?: string): Com
 export const isInstalled = (program: string): boolean => spawnSync(program, ['--version']).status === 0;
 
 /** Runs a command, with its output going to a new file. */
-export function runOnce({ argv, input }: Command): { readonly seconds: number; readonly stderr: string } {
+function runOnce({ argv, input }: Command): { readonly seconds: number; readonly stderr: string } {
   rmSync(OUTPUT, { force: true });
   const stdio = [openSync(input ?? '/dev/null', 'r'), openSync(OUTPUT, 'w')];
   const start = performance.now();
@@ -45,7 +45,7 @@ export function runOnce({ argv, input }: Command): { readonly seconds: number; r
   return { seconds, stderr };
 }
 
-export function median(values: readonly number[]): number {
+function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 

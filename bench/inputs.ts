@@ -41,7 +41,6 @@ export function* linesOf(count: number, line: (seq: number, roll: Dice) => unkno
 const jsonLines = (name: string, count: number, event: (seq: number, roll: Dice) => unknown) => (): string =>
   fileOf(`${name}.jsonl`, () => linesOf(scaled(count), event));
 
-export const MILLION: number = scaled(1_000_000);
 const LARGE = 2_300_000;
 const ARCHIVES = 16;
 
