@@ -112,7 +112,13 @@ test("a page's checksum is checked", async () => {
 });
 
 test.each([
-  ['parquet-v2.parquet', [[2552, 2]]],
+  [
+    'parquet-v2.parquet',
+    [
+      [2552, 2],
+      [4309, 0],
+    ],
+  ],
   ['polars-lz4.arrow', []],
   ['deltas.arrows', [[2086, 2]]],
 ])('damage to %s never crashes or hangs', async (name, examples) => {

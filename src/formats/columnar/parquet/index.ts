@@ -1,4 +1,5 @@
 import { parquetMetadata, parquetSchema } from 'hyparquet';
+import { markGeoColumns } from 'hyparquet/src/geoparquet.js';
 import type { Seekable } from '../seekable.js';
 import { CutOff, Refusal, type RowGroup } from '../table.js';
 import { Assembler } from './assembler.js';
@@ -19,7 +20,10 @@ function footerOf(file: Seekable): Buffer {
 
 /** Holds one row group as it is stored, and one expanded page of each column. */
 export function* fileGroups(file: Seekable): Generator<RowGroup> {
-  const metadata = parquetMetadata(footerOf(file));
+  const metadata = parquetMetadata(footerOf(file), { geoparquet: false });
+  // The search for geometry would never end.
+  if (metadata.schema.some(({ num_children = 0 }) => num_children < 0)) throw new Error('its schema is not a tree');
+  markGeoColumns(metadata.schema, metadata.key_value_metadata);
   const { columns, row } = new Assembler(parquetSchema(metadata));
   for (const group of metadata.row_groups) {
     if (group.num_rows === 0n) continue;
