@@ -93,6 +93,12 @@ test.each([
   expect((await fromFile(await written(`SELECT ${value} AS v`))).texts).toEqual([`{"v":${text}}`]);
 });
 
+test('wide dictionary indices are unpacked', async () => {
+  const query = "SELECT 'w' || i * 7919 % 5000 AS word FROM range(30000) t(i)";
+  const { values } = await fromFile(await written(query, 'DICTIONARY_SIZE_LIMIT 10000'));
+  expect(values.map(({ word }) => word)).toEqual(Array.from({ length: 30_000 }, (_, i) => `w${(i * 7919) % 5000}`));
+});
+
 test('a VARIANT column is refused by name', async () => {
   expect((await fromFile(await written('SELECT 1::variant AS v'))).error).toContain('VARIANT column `v`');
 });
@@ -117,6 +123,7 @@ test.each([
     [
       [2552, 2],
       [4309, 0],
+      [153, 3],
     ],
   ],
   ['polars-lz4.arrow', []],

@@ -14,6 +14,7 @@ const nodeOf = (trail: Trail): SchemaTree => trail[trail.length - 1];
 const isRepeated = ({ element }: SchemaTree): boolean => element.repetition_type === 'REPEATED';
 const definitionOf = (trail: Trail): number =>
   trail.slice(1).filter(({ element }) => element.repetition_type !== 'REQUIRED').length;
+const repetitionOf = (trail: Trail): number => trail.slice(1).filter(isRepeated).length;
 const kindOf = (element: SchemaElement): string | undefined => element.logical_type?.type ?? element.converted_type;
 
 export class Assembler {
@@ -47,7 +48,7 @@ export class Assembler {
   }
 
   private repeated(trail: Trail, brackets: string, build: () => Read): Read {
-    const level = trail.slice(1).filter(isRepeated).length;
+    const level = repetitionOf(trail);
     return this.optional(trail, brackets, () => {
       const first = this.columns.length;
       const item = build();
@@ -63,7 +64,7 @@ export class Assembler {
   private value(trail: Trail): Read {
     const { element, children, path } = nodeOf(trail);
     if (children.length === 0) {
-      const column = new Column(trail, definitionOf(trail));
+      const column = new Column(element, { definition: definitionOf(trail), repetition: repetitionOf(trail) });
       this.columns.push(column);
       return () => column.take();
     }

@@ -1,13 +1,13 @@
 import { crc32 } from 'node:zlib';
-import type { ColumnMetaData, DataReader, PageHeader, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, DataReader, PageHeader, SchemaElement } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { compressorsFor } from './compressors.js';
+import { type Decoder, expanded, type Levels, type Page, readPage } from './page.js';
 import { type Speller, spellerOf } from './types.js';
 
-type Decoder = Parameters<typeof readDataPage>[2];
+const NO_PAGE: Page = { definitions: new Uint32Array(), repetitions: new Uint32Array(), values: [], isIndexed: false };
 
 const viewOf = (bytes: Uint8Array): DataReader => ({
   view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
@@ -28,41 +28,36 @@ export class Column {
   /** The entries in later pages. */
   private unread = 0;
   private dictionary: readonly string[] = [];
-
-  private entries = 0;
+  private page = NO_PAGE;
   private entry = 0;
-  private definitions: ArrayLike<number> = [];
-  private repetitions: ArrayLike<number> = [];
-  private values: ArrayLike<unknown> = [];
   private value = 0;
-  private isIndexed = false;
 
-  /** @param present the definition of an entry that has a value */
   constructor(
-    private readonly trail: SchemaTree[],
-    private readonly present: number,
+    private readonly element: SchemaElement,
+    private readonly levels: Levels,
   ) {
-    this.spell = spellerOf(trail[trail.length - 1].element);
+    this.spell = spellerOf(element);
   }
 
-  open(bytes: Uint8Array, { type, codec, num_values, path_in_schema }: ColumnMetaData): void {
-    const { element } = this.trail[this.trail.length - 1];
+  open(bytes: Uint8Array, { type, codec, num_values }: ColumnMetaData): void {
+    const { element } = this;
     if (type !== element.type) throw new Error('a column does not fit the schema');
-    const schema = { type, element, schemaPath: this.trail, pathInSchema: path_in_schema };
+    // Without a path, hyparquet expects no levels before the values.
+    const schema = { type, element, schemaPath: [], pathInSchema: [] };
     this.decoder = { ...schema, codec, compressors: compressorsFor(codec), parsers: DEFAULT_PARSERS };
     this.chunk = viewOf(bytes);
     this.unread = Number(num_values);
     this.dictionary = [];
-    this.entry = this.entries = 0;
-    this.isSpent = false;
+    this.page = NO_PAGE;
+    this.entry = 0;
     this.look();
   }
 
   /** The JSON of the next entry's value. */
   take(): string {
-    const stored = this.values[this.value++];
-    const text =
-      this.isIndexed || stored === undefined ? this.dictionary[stored as number] : this.spell(stored as never);
+    const { values, isIndexed } = this.page;
+    const stored = values[this.value++];
+    const text = isIndexed || stored === undefined ? this.dictionary[stored as number] : this.spell(stored as never);
     if (text === undefined) throw new Error('a page lacks a value');
     this.skip();
     return text;
@@ -75,45 +70,35 @@ export class Column {
   }
 
   private look(): void {
-    while (this.entry === this.entries && this.unread > 0) this.readPage();
-    const { entry, definitions, repetitions } = this;
-    this.isSpent = entry === this.entries;
-    this.definition = entry < definitions.length ? definitions[entry] : this.present;
-    this.repetition = this.isSpent || repetitions.length === 0 ? 0 : repetitions[entry];
+    while (this.entry === this.page.definitions.length && this.unread > 0) this.turnPage();
+    const { entry, page } = this;
+    this.isSpent = entry === page.definitions.length;
+    this.definition = this.isSpent ? 0 : page.definitions[entry];
+    this.repetition = this.isSpent ? 0 : page.repetitions[entry];
   }
 
-  private readPage(): void {
-    const { chunk, decoder } = this;
-    const header = parquetHeader(chunk);
+  private turnPage(): void {
+    const header = parquetHeader(this.chunk);
     const stored = this.bodyOf(header);
-    const expanded = (): Uint8Array =>
-      decompressPage(stored, header.uncompressed_page_size, decoder.codec, decoder.compressors);
     const { dictionary_page_header: words, data_page_header: first, data_page_header_v2: second } = header;
-    if (words) {
-      const page = expanded();
-      if (words.num_values > 8 * page.length) throw new Error('a dictionary is shorter than it says');
-      const values = readPlain(viewOf(page), decoder.type, words.num_values, decoder.element.type_length);
-      this.dictionary = Array.from<unknown, string>(values, (value) => this.spell(value as never));
-    }
-    const data = first ?? second;
-    if (data === undefined) return;
-    if (!(data.num_values >= 0 && data.num_values <= this.unread)) throw new Error('a page is longer than its column');
-    // hyparquet would look for the levels for ever.
-    if (second && !(second.definition_levels_byte_length >= 0 && second.repetition_levels_byte_length >= 0))
-      throw new Error("a page's header is not whole");
-    const page = first ? readDataPage(expanded(), first, decoder) : readDataPageV2(stored, header, decoder);
-    this.unread -= data.num_values;
-    this.entries = data.num_values;
+    if (words) this.define(expanded(stored, header.uncompressed_page_size, this.decoder), words.num_values);
+    const entries = (second ?? first)?.num_values ?? 0;
+    if (entries > this.unread) throw new Error('a page is longer than its column');
+    this.page = readPage(header, stored, this.levels, this.decoder) ?? NO_PAGE;
+    this.unread -= entries;
     this.entry = this.value = 0;
-    this.definitions = page.definitionLevels ?? [];
-    this.repetitions = page.repetitionLevels;
-    this.values = page.dataPage;
-    this.isIndexed = data.encoding.endsWith('_DICTIONARY');
   }
 
-  private bodyOf({ compressed_page_size: length, crc }: PageHeader): Uint8Array {
+  /** Each value is spelt once, however many rows have it. */
+  private define(bytes: Buffer, count: number): void {
+    if (count > 8 * bytes.length) throw new Error('a dictionary is shorter than it says');
+    const values = readPlain(viewOf(bytes), this.decoder.type, count, this.element.type_length);
+    this.dictionary = Array.from<unknown, string>(values, (value) => this.spell(value as never));
+  }
+
+  private bodyOf({ compressed_page_size: length, crc }: PageHeader): Buffer {
     const { chunk } = this;
-    const body = new Uint8Array(chunk.view.buffer, chunk.view.byteOffset + chunk.offset, length);
+    const body = Buffer.from(chunk.view.buffer, chunk.view.byteOffset + chunk.offset, length);
     chunk.offset += body.length;
     if (crc !== undefined && crc32(body) !== crc >>> 0) throw new Error("a page's checksum is wrong");
     return body;
