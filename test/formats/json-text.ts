@@ -19,7 +19,7 @@ const scalar = fc.oneof(
   fc.string({ maxLength: 70, size: 'max' }).map((text) => JSON.stringify(text)),
 );
 
-export function jsonText(spaces = ['']) {
+function jsonText(spaces = ['']) {
   const padded = (part) =>
     fc.tuple(fc.constantFrom(...spaces), part, fc.constantFrom(...spaces)).map((parts) => parts.join(''));
   return fc.letrec((tie) => ({
