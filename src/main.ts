@@ -20,6 +20,8 @@ function onInterrupt(interrupt: () => void): void {
     process.on(signal, () => {
       if (received !== undefined) dieOf(signal);
       received = signal;
+      // A listener cannot run while a stage is busy, so the system must see to the second signal where it will.
+      if (process.pid !== 1) for (const each of Object.keys(SIGNALS)) process.removeAllListeners(each);
       interrupt();
     });
   }

@@ -65,8 +65,9 @@ function numbered(name: string, { appendThreadIdToFilename, gzip }: Flags, stage
 
 function toFile(name: string, prefix: string, options: Flags, stage: Stage): Handlers {
   const path = numbered(name, options, stage);
-  // Copies of a threaded run must not empty each other's file.
-  const own = stage.share.count > 1 && !options.appendThreadIdToFilename && !options.avoidOverwrite;
+  // Copies of a threaded run must not empty each other's file, but a device is for all of them.
+  const keepsName = options.appendThreadIdToFilename || options.avoidOverwrite || name.startsWith('/dev/');
+  const own = stage.share.count > 1 && !keepsName;
   let file: PrintFile;
   let finished: ((error?: unknown) => Promise<void>) | undefined;
   let failure: unknown;

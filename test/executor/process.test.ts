@@ -65,14 +65,28 @@ describe.each(Object.entries(EXECUTORS))('%s', (_name, flags) => {
     expect(await exit).toMatch(/^SIG(TERM|INT)$/);
   });
 
-  test.skipIf(process.platform !== 'linux')('fails plainly when the disk is full', async () => {
-    const run = start([...flags, 'json | print'], { env, stdio: ['pipe', openSync('/dev/full', 'w'), 'pipe'] });
-    flood(run.child);
-    expect(await run.done).toMatchObject({
-      code: 1,
-      stderr: expect.stringMatching(/^winnow: .*no space left on device\n$/),
-    });
+  test('a second signal ends it while a stage is busy flushing', async () => {
+    const workflow = 'json | $a; $a | print; $a | sum n | js "console.error(`busy`); for (;;);" | null';
+    const run = start([...flags, workflow], { env });
+    run.child.stdin.write('{"n":1}\n');
+    await until(() => run.stdout !== '');
+    run.child.kill('SIGTERM');
+    await until(() => run.stderr.includes('busy'));
+    run.child.kill('SIGTERM');
+    expect((await run.done).signal).toBe('SIGTERM');
   });
+
+  test.skipIf(process.platform !== 'linux').each(['print', 'print -f /dev/full'])(
+    '%s fails plainly when the disk is full',
+    async (sink) => {
+      const run = start([...flags, `json | ${sink}`], { env, stdio: ['pipe', openSync('/dev/full', 'w'), 'pipe'] });
+      flood(run.child);
+      expect(await run.done).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/^winnow: .*no space left on device\n$/),
+      });
+    },
+  );
 
   test('reads each line of a file once, and names the line of a bad one', async () => {
     const cwd = scratch({ input: `${BLOCK}{"n":\n${BLOCK}` });

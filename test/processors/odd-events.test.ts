@@ -2,13 +2,7 @@ import { expect, test } from 'vitest';
 import { commandOf } from '../../src/cli/manual.js';
 import { stringify } from '../../src/event/json.js';
 import { winnow } from '../support/command.js';
-import { examples, INTERNAL_ERROR } from '../support/examples.js';
-
-const ODD_VALUES = [
-  ...'null true 0 -0 -1.50 1e999 -1e999 1e-999 1e18 123456789012345678901234567890 -9007199254740993'.split(' '),
-  ...'"" "\\ud800" "\\u0000é😀" "__proto__" "constructor" [] [null,[{}],1e999,"a",18446744073709551616] {}'.split(' '),
-  '{"__proto__":{"a":1},"constructor":2,"toString":3,"2":4,"1":5,"":6}',
-];
+import { examples, INTERNAL_ERROR, ODD_VALUES } from '../support/examples.js';
 
 /** Each odd value alone, then in the place of each field of the example's first event, then the example's own. */
 function oddInput(events) {

@@ -1,0 +1,64 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parseJson, sortedJson } from '../../src/event/json.js';
+import { STANDARD_FUNCTIONS } from '../../src/expression/functions/standard.js';
+import { TEMPLATE_FUNCTIONS } from '../../src/expression/functions/templates.js';
+import { WORKFLOW_FUNCTIONS } from '../../src/expression/functions/workflow.js';
+import { ExpressionSyntaxError } from '../../src/expression/index.js';
+import { runs } from '../formats/support.js';
+import { INTERNAL_ERROR, ODD_VALUES } from '../support/examples.js';
+import { compile, evaluate, project } from './compile.js';
+
+const EVENT = `{${ODD_VALUES.map((value, i) => `"f${i}":${value}`).join(',')},"list":[${ODD_VALUES}]}`;
+const LEAVES = ['@', 'list', 'list[1:11]', '`[1,18446744073709551616]`', "'%Y %s %Q'", "'('", "'{}'", '`400`', '&@'];
+
+const { expression } = fc.letrec((tie) => {
+  const part = tie('expression');
+  const call = fc
+    .constantFrom(...STANDARD_FUNCTIONS, ...WORKFLOW_FUNCTIONS, ...TEMPLATE_FUNCTIONS)
+    .chain(({ name, parameters }) =>
+      fc
+        .array(part, { minLength: parameters.length, maxLength: parameters.length + 1 })
+        .map((parts) => `${name}(${parts})`),
+    );
+  const forms = [
+    'A == B',
+    'A < B',
+    'A || B',
+    '!A',
+    'A | B',
+    'A[?B]',
+    'A[]',
+    'A.*',
+    'A[::-2]',
+    '[A, B]',
+    '{"1": A, __proto__: B}',
+  ];
+  const form = fc
+    .tuple(fc.constantFrom(...forms), part, part)
+    .map(([text, A, B]) => text.replace(/[AB]/g, (name) => ({ A, B })[name]));
+  const leaf = fc.constantFrom(...LEAVES, ...ODD_VALUES.map((_, i) => `f${i}`));
+  return { expression: fc.oneof({ maxDepth: 2, depthSize: 'large' }, leaf, call, call, form) };
+});
+
+const damaged = fc
+  .tuple(expression, fc.nat(30), fc.nat(2), fc.constantFrom('', ...'[]{}()"\'`\\.,:&|*?-0é'))
+  .map(([text, at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut));
+
+test('any expression is refused as bad syntax, fails in plain words, or gives JSON', () => {
+  const property = fc.property(fc.oneof(expression, damaged), (text) => {
+    try {
+      compile(text);
+    } catch (error) {
+      return void expect(error).toBeInstanceOf(ExpressionSyntaxError);
+    }
+    let value;
+    try {
+      value = evaluate(text, EVENT);
+    } catch (error) {
+      return void expect(String(error)).not.toMatch(INTERNAL_ERROR);
+    }
+    expect(sortedJson(parseJson(project(text, EVENT)))).toBe(sortedJson(parseJson(sortedJson(value))));
+  });
+  fc.assert(property, { numRuns: runs(2000) });
+});
