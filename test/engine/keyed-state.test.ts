@@ -4,7 +4,9 @@ import { Flow } from '../../src/engine/flow.js';
 import { KeyedSlot } from '../../src/engine/state/keyed.js';
 
 test('keyed state behaves as a list in order of use', () => {
-  const steps = fc.array(fc.tuple(fc.constantFrom('get', 'set', 'set', 'peek', 'take', 'oldest', 'drain'), fc.nat(6)), {
+  const long = 'x'.repeat(20_000);
+  const keys = fc.constantFrom(0, 1, '1', true, long, `${long}\ud800`, `${long}\ud801`);
+  const steps = fc.array(fc.tuple(fc.constantFrom('get', 'set', 'set', 'peek', 'take', 'oldest', 'drain'), keys), {
     size: 'medium',
   });
   fc.assert(

@@ -16,6 +16,15 @@ interface Entry<T> {
 
 /** All that a Map can hold. */
 const MOST_KEYS = 2 ** 24;
+/** V8 hashes a longer string by its length alone, so a Map of them is searched one by one. */
+const LONGEST_HASHED = 16_383;
+
+function indexOf(key: Key): Key | bigint {
+  if (typeof key !== 'string' || key.length <= LONGEST_HASHED) return key;
+  // Loaded here because few runs need it, and it slows the start.
+  const { createHash } = process.getBuiltinModule('node:crypto');
+  return BigInt(`0x${createHash('sha256').update(key, 'utf16le').digest('hex')}`);
+}
 
 /**
  * A least-recently-used table. Most never fill, so a use only stamps its entry. The linked list, which costs a cache
@@ -23,7 +32,7 @@ const MOST_KEYS = 2 ** 24;
  */
 export class KeyedSlot<T> implements KeyedState<T>, Slot {
   readonly type = 'keyed';
-  private table = new Map<Key, Entry<T>>();
+  private table = new Map<Key | bigint, Entry<T>>();
   private uses = 0;
   private linked = false;
   private first: Entry<T> | undefined = undefined;
@@ -45,18 +54,18 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
   }
 
   get(key: Key): T | undefined {
-    const entry = this.table.get(key);
+    const entry = this.table.get(indexOf(key));
     if (entry === undefined) return undefined;
     this.touch(entry);
     return entry.value;
   }
 
   peek(key: Key): T | undefined {
-    return this.table.get(key)?.value;
+    return this.table.get(indexOf(key))?.value;
   }
 
   set(key: Key, value: T): void {
-    const entry = this.table.get(key);
+    const entry = this.table.get(indexOf(key));
     if (entry !== undefined) {
       entry.value = value;
       this.touch(entry);
@@ -67,9 +76,9 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
   }
 
   take(key: Key, use?: (value: T) => void): void {
-    const entry = this.table.get(key);
+    const entry = this.table.get(indexOf(key));
     if (entry === undefined) return;
-    this.table.delete(key);
+    this.table.delete(indexOf(key));
     if (this.linked) this.unlink(entry);
     releasing(entry.held, this.flow, () => use?.(entry.value));
   }
@@ -116,7 +125,7 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
 
   private insert(key: Key, value: T, stamp: number): Entry<T> {
     const entry = { key, value, stamp, held: undefined, older: undefined, newer: undefined };
-    this.table.set(key, entry);
+    this.table.set(indexOf(key), entry);
     if (this.linked) this.append(entry);
     return entry;
   }
