@@ -97,8 +97,8 @@ export class Run {
   }
 
   /** Sources deliver what they have already read. Streams may be endless, so they are given up. */
-  interrupt(): void {
-    for (const instance of this.instances) instance.abort();
+  interrupt(spared?: Instance): void {
+    for (const instance of this.instances) if (instance !== spared) instance.abort();
     this.halt(this.streams());
   }
 

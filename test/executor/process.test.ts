@@ -37,6 +37,18 @@ describe.each(Object.entries(EXECUTORS))('%s', (_name, flags) => {
     expect([result.signal, result.stderr, totals.reduce((a, b) => a + b)]).toEqual([signal, '', 6]);
   });
 
+  test('on a signal, delivers all the input that it has taken', async () => {
+    const slow = 'js "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, e.n % 200 ? 0 : 20)"';
+    const run = start([...flags, `json | ${slow} | select n | print`], { env });
+    const sent = flood(run.child);
+    await until(() => sent.bytes > 2e6);
+    const taken = sent.bytes - BLOCK.length;
+    run.child.kill('SIGTERM');
+    const { events } = await run.done;
+    // Up to a block may still have been in the pipe.
+    expect(events.length).toBeGreaterThanOrEqual((taken / BLOCK.length - 1) * 2000);
+  });
+
   test('ends quietly when its reader goes away', async () => {
     const run = start([...flags, 'json | select n | print'], { env });
     flood(run.child);

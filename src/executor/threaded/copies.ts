@@ -8,7 +8,7 @@ import { usableCores } from '../cores.js';
 import type { Execution, Explanation, Job } from '../job.js';
 import { revived } from '../parcel.js';
 import { coresToPin, startThread } from '../threads.js';
-import { deal } from './dealer.js';
+import { deal, until } from './dealer.js';
 import type { CopyOrders, FromCopy, ToCopy } from './orders.js';
 
 const RING_BYTES = 1024 * 1024;
@@ -124,7 +124,7 @@ class Copies implements Execution {
       const input = host.stdin(options, context, (bytes) => {
         this.stdinBytes += bytes;
       });
-      await deal(input, this.inputs, threading.schedule === 'static');
+      await deal(until(signal, input), this.inputs, threading.schedule === 'static');
     } catch (error) {
       // The copies still finish the good part.
       if (!signal.aborted) this.failure ??= asFailure(error);

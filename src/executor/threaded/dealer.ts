@@ -29,6 +29,25 @@ export async function deal(
   }
 }
 
+/** Ends when the signal says so, although the input may be waiting for bytes that never come. */
+export async function* until<T>(signal: AbortSignal, input: AsyncIterable<T>): AsyncGenerator<T> {
+  const iterator = input[Symbol.asyncIterator]();
+  let giveUp = (): void => {};
+  signal.addEventListener('abort', () => giveUp(), { once: true });
+  try {
+    while (!signal.aborted) {
+      const next = await new Promise<IteratorResult<T> | undefined>((resolve, reject) => {
+        giveUp = () => resolve(undefined);
+        iterator.next().then(resolve, reject);
+      });
+      if (next === undefined || next.done) return;
+      yield next.value;
+    }
+  } finally {
+    iterator.return?.().catch(() => {});
+  }
+}
+
 function parcelOf({ chunk, events = [], fault }: Delivery): Uint8Array[] {
   const origin = chunk?.origin ?? fault?.origin ?? { name: 'stdin', linesBefore: 0 };
   const bytes = chunk ? bytesOf(chunk.content) : Buffer.from(events.map((event) => `${event.text()}\n`).join(''));

@@ -18,11 +18,16 @@ export async function serveCopy(
   const { blueprint } = orders;
   const send = (message: FromCopy): void => port.postMessage(message);
   const input = new RingReader(orders.input);
+  let readsStdin = false;
+  let interrupted = false;
   const host: Host = {
     env: process.env,
-    stdin(options, { signal }) {
+    async *stdin(options, { signal }) {
       send({ type: 'stdin', options });
-      return deliveries(input, signal);
+      readsStdin = true;
+      yield* deliveries(input, signal);
+      readsStdin = false;
+      if (interrupted) engine.interrupt();
     },
     stdout: outputTo(new RingWriter(orders.output), new CellReader(orders.written)),
     readFile: fileReader(blueprint),
@@ -36,7 +41,11 @@ export async function serveCopy(
   port.on('message', (order: ToCopy) => {
     if (order === 'stats') sendStats();
     else if (order === 'stop') engine.run.stop();
-    else engine.interrupt();
+    else {
+      interrupted = true;
+      // What is in the ring has already left standard input, so its reader goes on until the main thread closes it.
+      engine.run.interrupt(readsStdin ? engine.run.stdinReader : undefined);
+    }
   });
 
   const failure = await engine.execute().then(() => undefined, sendable);
