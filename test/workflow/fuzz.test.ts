@@ -57,7 +57,8 @@ test('a mutated workflow is accepted, or refused as bad usage in plain words', a
   const cwd = scratch(Object.assign({}, ...examples.map(({ files }) => files)));
   const isJudged = async (workflow) => {
     const { code, stderr } = await winnow(['--check', '--', workflow], { cwd });
-    expect(stderr).not.toMatch(INTERNAL_ERROR);
+    // A script's own mistakes are reported in JavaScript's words.
+    expect(stderr.replace(/not valid JavaScript: .*/, '')).not.toMatch(INTERNAL_ERROR);
     expect([0, 2], stderr).toContain(code);
   };
   await fc.assert(fc.asyncProperty(mutated, isJudged), { numRuns: runs(600) });
