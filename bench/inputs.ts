@@ -50,7 +50,11 @@ export const inputs = {
   small: jsonLines('small', 6_000_000, small),
   audit: jsonLines('audit', 400_000, audit),
   escaped: jsonLines('escaped', 1_500_000, escaped),
-  csv: (): string => fileOf('access.csv', () => [`${CSV_HEADER}\n`, ...linesOf(scaled(5_500_000), accessRow)]),
+  csv: (): string =>
+    fileOf('access.csv', function* () {
+      yield `${CSV_HEADER}\n`;
+      yield* linesOf(scaled(5_500_000), accessRow);
+    }),
   gzip: (): string => fileOf('million.jsonl.gz', () => [gzipSync(readFileSync(inputs.million()))]),
   gzipFolder(): string {
     const part = (n: number): Buffer => gzipSync([...linesOf(scaled(LARGE / ARCHIVES), access, n + 1)].join(''));
