@@ -1,4 +1,4 @@
-import { defineProcessor, expression, field, passIf, toggle } from 'winnow-events';
+import { defineProcessor, expression, field, isNumber, passIf, toggle } from 'winnow-events';
 
 export default defineProcessor({
   names: ['match'],
@@ -14,10 +14,17 @@ export default defineProcessor({
   examples: [{ run: 'match "status >= `500`"', input: [{ status: 200 }, { status: 503 }], output: [{ status: 503 }] }],
   create({ test }, stage) {
     const { evaluate } = test;
+    // The user is told only if every event is unfit, so the first fit one ends the looking.
+    let { suspect } = test;
     return passIf((event) => {
       const result = evaluate(event);
-      if (typeof result !== 'boolean') stage.ignore(test, result);
-      return result === true;
+      if (result === true) return true;
+      if (suspect !== undefined) {
+        const value = suspect.field.evaluate(event);
+        if (suspect.mustBe === 'present' ? value === null : !isNumber(value)) stage.ignore(suspect.field, value);
+        else suspect = undefined;
+      } else if (result !== false) stage.ignore(test, result);
+      return false;
     });
   },
 });

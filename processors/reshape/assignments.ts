@@ -6,7 +6,8 @@ export const NESTING_HELP = 'A dot in a name nests; write `\\.` for a dot that i
 /** The words in twos. `second` is what help calls the second of each. */
 export function inPairs(words: readonly string[], second: string): [string, string][] {
   if (words.length % 2 === 1) {
-    throw new UsageError(`\`${words.at(-1)}\` has no ${second}`, 'arguments come in twos; quote any that has spaces');
+    const hint = words[1] === '=' ? 'leave out the =' : 'arguments come in twos; quote any that has spaces';
+    throw new UsageError(`\`${words.at(-1)}\` has no ${second}`, hint);
   }
   return words.flatMap((word, i) => (i % 2 === 0 ? [[word, words[i + 1]]] : []));
 }

@@ -131,9 +131,9 @@ export async function parseFlags(args: readonly string[]): Promise<Flags> {
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     const [message, suggestion] = error.message.replace(/^error: /, '').split('\n');
-    const unquoted = error.code === 'commander.unknownOption' && args.length > 1 && !args[0].startsWith('-');
-    const fallback = unquoted
-      ? "a stage's flags go inside the quotes: winnow 'json | head -n 3'"
+    const isStray = error.code === 'commander.unknownOption' && args.length > 1 && !suggestion;
+    const fallback = isStray
+      ? "a stage's flags go inside the quotes, as in: winnow 'json | select name | print -r'"
       : 'see: winnow --help';
     throw new UsageError(message, suggestion?.replace(/^\(D(.*)\)$/, 'd$1') ?? fallback);
   }

@@ -28,7 +28,7 @@ export function usageOf({ names, args = {}, flags = {} }: Processor): string {
     );
   const positionals = Object.entries(args).map(([name, option]) => {
     const { repeatable, words, optional, afterDashes, default: fallback } = option.settings;
-    const word = `${afterDashes ? '-- ' : ''}${positionalName(name, option)}${repeatable || words ? '...' : ''}`;
+    const word = `${afterDashes ? '-- ' : ''}${positionalName(name, option)}${(repeatable || words) && !positionalName(name, option).endsWith('...') ? '...' : ''}`;
     return optional || fallback !== undefined ? `[${word}]` : word;
   });
   const others = Object.keys(flags).length > required.length ? ['[FLAGS]'] : [];

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Host } from '../engine/host.js';
-import { discardWarnings } from '../engine/stats.js';
+import { discardWarnings } from '../executor/discards.js';
 import { prepare } from '../executor/index.js';
 import type { Execution, Explanation, Job } from '../executor/job.js';
 import { withRunHooks } from '../executor/run-hooks.js';

@@ -1,5 +1,5 @@
 import { type TypeName, typeName, type Value } from '../event/value.js';
-import { type Graph, labelOf, MAIN } from '../workflow/graph.js';
+import { type Graph, MAIN } from '../workflow/graph.js';
 
 /** What one stage has done. Plain data that adds up across threads. */
 export interface StageStats {
@@ -103,27 +103,4 @@ export function noteIgnored(stats: StageStats, expression: string, value: Value)
 function noteType(stats: StageStats, expression: string, type: TypeName): void {
   stats.ignoredFor ||= expression;
   if (expression === stats.ignoredFor && !stats.ignoredTypes.includes(type)) stats.ignoredTypes.push(type);
-}
-
-const TYPE_WORDS: Readonly<Record<TypeName, string>> = {
-  null: 'missing',
-  string: 'text',
-  number: 'a number',
-  boolean: 'a boolean',
-  array: 'an array',
-  object: 'an object',
-};
-
-/** One warning for each stage that discarded all its input because a value was missing or of the wrong type. */
-export function discardWarnings(graph: Graph, stats: readonly StageStats[]): string[] {
-  const readsCsv = graph.stages.some((stage) => stage.processor === 'csv');
-  return graph.stages.flatMap((stage) => {
-    const { ignored, in: received, ignoredFor, ignoredTypes } = stats[stage.id];
-    if (ignored === 0 || ignored < received) return [];
-    const types = ignoredTypes.toSorted().map((type) => TYPE_WORDS[type]);
-    const events = received === 1 ? 'the only event' : `all ${received.toLocaleString('en-US')} events`;
-    const advice = readsCsv ? '`csv --types`' : `\`to_number(${ignoredFor})\` if it holds numbers`;
-    const hint = ignoredTypes.includes('string') ? `; try ${advice}` : '';
-    return [`${labelOf(stage)}: \`${ignoredFor}\` was ${types.join(' or ')} in ${events}${hint}`];
-  });
 }

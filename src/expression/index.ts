@@ -1,12 +1,12 @@
 import type { Event } from '../event/event.js';
 import type { Path, PathSet } from '../event/path.js';
-import type { Value } from '../event/value.js';
+import { isNumber, type Value } from '../event/value.js';
 import { type FunctionSources, findFunction } from './functions/lookup.js';
 import { Generator } from './generate.js';
 import { Program } from './program.js';
 import { ExpressionSyntaxError } from './syntax/error.js';
 import { parse } from './syntax/parse.js';
-import { namesIn } from './syntax/tree.js';
+import { type Node, namesIn } from './syntax/tree.js';
 
 export { defineFunction, type ExpressionFunction } from './functions/define.js';
 export { ExpressionSyntaxError };
@@ -33,6 +33,21 @@ export interface Expression {
   readonly path: Path | undefined;
   /** Whether it ever needs more of an event than the paths it noted. */
   readonly readsWholeEvent: boolean;
+  /** @internal For a comparison: the field that is most likely at fault if it is never true. */
+  readonly suspect?: { readonly field: Expression; readonly mustBe: 'a number' | 'present' };
+}
+
+/** `status > \`400\`` fails on text, and `level == ERROR` is usually text whose quotes a shell took. */
+function suspectIn(tree: Node, context: ExpressionContext): Expression['suspect'] {
+  if (tree.kind !== 'compare' || tree.comparator === '!=') return undefined;
+  const { left, right, comparator } = tree;
+  const fieldAt = (names: readonly string[]): Expression =>
+    compile(names.map((name) => (/^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name))).join('.'), context, {});
+  const names = namesIn(left);
+  if (right.kind === 'literal' && isNumber(right.value) && names?.length)
+    return { field: fieldAt(names), mustBe: 'a number' };
+  const isBare = comparator === '==' && right.kind === 'field' && !right.quoted;
+  return isBare ? { field: fieldAt([right.name]), mustBe: 'present' } : undefined;
 }
 
 function compile(text: string, context: ExpressionContext, options: ExpressionOptions): Expression {
@@ -51,6 +66,7 @@ function compile(text: string, context: ExpressionContext, options: ExpressionOp
     ...program.link<Pick<Expression, 'evaluate' | 'project'>>(`{ evaluate: ${evaluate}, project: ${project} }`),
     path: names?.length ? context.paths.add(names) : undefined,
     readsWholeEvent: generator.readsWholeEvent,
+    suspect: suspectIn(tree, context),
   };
 }
 

@@ -14,6 +14,7 @@ export interface CatalogueEntry {
 /** What users of other tools are likely to type, and the processor that does it here. */
 const FAMILIAR: Readonly<Record<string, string>> = {
   cat: 'read',
+  'count-distinct': 'keycounttotal',
   cut: 'select',
   dedupe: 'uniq',
   distinct: 'uniq',
@@ -28,6 +29,7 @@ const FAMILIAR: Readonly<Record<string, string>> = {
   put: 'set',
   sort_by: 'sort',
   stats: 'aggregate',
+  stats1: 'aggregate',
   tail: 'lastn',
   tee: 'write',
   unique: 'uniq',

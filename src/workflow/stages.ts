@@ -6,6 +6,7 @@ import { type Invocation, invoke } from '../processor/invocation.js';
 import type { Compiler } from '../processor/options.js';
 import type { Registry } from '../processor/registry.js';
 import type { StageNode } from './graph.js';
+import { habitHint } from './habits.js';
 import { placeOf, type Span, WorkflowError, withoutLogins } from './place.js';
 import type { Call } from './statements.js';
 import type { Word } from './tokens.js';
@@ -21,7 +22,8 @@ export async function stageOf(
     if (!(error instanceof UsageError) || error instanceof HelpRequest) throw error;
     const { word = 0, offset } = error instanceof ArgumentError ? error : {};
     const message = registry.find(words[0]) ? `${words[0]}: ${error.message}` : error.message;
-    throw new WorkflowError(withoutLogins(message), spanIn(call.words[word], offset), error.hint);
+    const hint = habitHint(words, error.message) ?? error.hint;
+    throw new WorkflowError(withoutLogins(message), spanIn(call.words[word], offset), hint && withoutLogins(hint));
   });
   checkPosition(invocation, hasInput, call);
   checkCommonFlags(invocation, call);

@@ -1,5 +1,4 @@
 import { DEFAULT_SETTINGS } from '../../engine/host.js';
-import { discardWarnings } from '../../engine/stats.js';
 import { UsageError } from '../../event/errors.js';
 import { defineProcessor } from '../../processor/declaration.js';
 import { text } from '../../processor/options.js';
@@ -9,6 +8,7 @@ import { Environment } from '../../workflow/environment.js';
 import { type Graph, MAIN } from '../../workflow/graph.js';
 import { readWorkflow } from '../../workflow/index.js';
 import { registryOf } from '../blueprint.js';
+import { discardWarnings } from '../discards.js';
 import { prepare } from '../index.js';
 import type { Execution, Installation } from '../job.js';
 import { withRunHooks } from '../run-hooks.js';

@@ -40,6 +40,9 @@ function hintAt(text: string, offset: number): string | undefined {
   if (/^or\b/i.test(rest)) return 'write || for "or"';
   if (/\bnot\s+$/i.test(before)) return 'write ! for "not"';
   if (rest[0] in ARITHMETIC) return `arithmetic is done by functions: ${ARITHMETIC[rest[0]]}(a, b)`;
+  if (/^\$\w/.test(rest)) return 'a field is written without $';
+  if (/^[,}]/.test(rest) && /[{,]\s*\w+\s*$/.test(before) && before.includes('{'))
+    return 'each field needs a name, as in {a: a}; or write: select a, b';
   if (rest.startsWith(',') && !/[[({]/.test(before)) return 'for several values write [a, b] or {a: a, b: b}';
   return undefined;
 }
@@ -47,7 +50,12 @@ function hintAt(text: string, offset: number): string | undefined {
 /** The error for a piece of text that cannot stand where it does. An empty piece is the end of the text. */
 export function unexpected(text: string, offset: number, piece: string): ExpressionSyntaxError {
   if (text.trim() === '') return new ExpressionSyntaxError('the expression is empty', 0);
-  if (piece === '') return new ExpressionSyntaxError('the expression ends too early', offset);
+  if (piece === '') {
+    const hint = /[=<>] $/.test(text)
+      ? 'a shell runs what is in backticks, unless they are in single quotes'
+      : undefined;
+    return new ExpressionSyntaxError('the expression ends too early', offset, hint);
+  }
   const shown = /^[!-~]/.test(piece) ? piece : JSON.stringify(piece);
   return new ExpressionSyntaxError(`unexpected ${shown} in the expression`, offset, hintAt(text, offset));
 }

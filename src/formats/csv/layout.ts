@@ -55,6 +55,7 @@ export async function readLayout(ahead: Lookahead, request: LayoutRequest): Prom
   const hasHeader = !csv.names?.length;
   if (hasHeader && !hasValidCells(bytes.subarray(first.start, first.end), reading.dialect))
     throw new RunError(`${name}: the header is ${NOT_UTF8_ERROR}`);
+  if (first.cells[0].startsWith('{"')) warn('this looks like JSON, which the `json` source reads');
   const title = reading.titles.find((row) => !isEmptyRow(row));
   if (title) warn(`skipped the title ${shown(title.cells[0])} above the header; --flexible-fields reads every row`);
   const rows = dataIn({ ...sample, start: hasHeader ? first.end : first.start }, reading);

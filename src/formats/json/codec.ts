@@ -83,7 +83,7 @@ class JsonBatch implements Batch {
 
 /** The scanner only says no. `JSON.parse` says why, in words that differ between Node versions, so we keep the facts. */
 function syntaxProblem(raw: string): string {
-  if (!/^[[{"]/.test(raw)) return 'this is plain text (the `line` source reads that)';
+  if (!/^[[{"]/.test(raw)) return 'this is plain text (the `line` and `csv` sources read that)';
   try {
     JSON.parse(raw);
     return 'unexpected text after the value';
