@@ -1,5 +1,6 @@
 import { ByteWriter } from '../event/byte-writer.js';
 import type { Event } from '../event/event.js';
+import { FOR_GOOD, Loan } from '../event/loan.js';
 import type { Output, OutputTarget } from '../processor/stage.js';
 import type { Instance } from './instance.js';
 import { UnsavedHold } from './receipts.js';
@@ -61,11 +62,14 @@ export class BufferedOutput implements Output {
       hold.release();
       return;
     }
-    const bytes = this.writer.take();
+    // Only standard output is known to be done with the bytes once it has written them.
+    const loan = this === this.run.stdout ? new Loan() : FOR_GOOD;
+    const bytes = loan.copy(this.writer.peek());
+    this.writer.clear();
     this.hold = new UnsavedHold(this.run.flow);
     this.bytesInFlight += bytes.length;
     const previous = this.written;
-    this.written = previous.then(() => this.write(bytes, hold));
+    this.written = previous.then(() => this.write(bytes, hold)).then(() => loan.end());
     if (this.bytesInFlight > PAUSE_AT) for (const owner of this.owners) this.run.pressure.pause(owner, previous);
   }
 

@@ -42,7 +42,8 @@ export class Problems {
     const { flow, host, settings, registry } = this.run;
     const position = flow.locator?.position();
     void this.guard(instance, () => {
-      for (const hooks of hooksFor(registry, instance.node)) hooks.onReject?.(instance.info, { error, event });
+      for (const hooks of hooksFor(registry, instance.node))
+        hooks.onReject?.(instance.info, { error, event: event.keep() });
     });
     if (settings.onError === 'ignore') return;
     if (settings.onError === 'stop') {

@@ -1,3 +1,4 @@
+import { FOR_GOOD, Loan } from '../event/loan.js';
 import { PathSet } from '../event/path.js';
 import { Codecs } from '../formats/format.js';
 import type { Registry } from '../processor/registry.js';
@@ -59,6 +60,7 @@ export class Run {
   /** Source events so far. Counted only under `--for N`. */
   admitted = 0;
   private readonly before: readonly (readonly number[])[];
+  private keepsEvents: boolean | undefined;
   private lastBreath = Date.now();
 
   constructor({ graph, settings, registry, host, paths = new PathSet(), resumable = false, problems }: RunInput) {
@@ -82,6 +84,16 @@ export class Run {
 
   get sources(): Instance[] {
     return this.instances.filter(({ node }) => node.kind === 'source');
+  }
+
+  /** Memory for one chunk. It is used again after the chunk's passage, unless something might keep its events. */
+  newLoan(): Loan {
+    // Built-in stages store only `event.keep()`. A plugin need not, and waiting steps hold events as they are.
+    const isPlugin = (word: string): boolean => this.registry.find(word)?.family === 'plugins';
+    this.keepsEvents ??= this.instances.some(
+      ({ node, isAsynchronous }) => isAsynchronous || (node.kind !== 'stateless' && node.words.some(isPlugin)),
+    );
+    return this.keepsEvents ? FOR_GOOD : new Loan();
   }
 
   /** Ends the input after the current event. What came before it is still delivered. */

@@ -1,7 +1,7 @@
 /** Bytes with a view on them, so that short runs can be read and copied a word at a time. */
 export class Block {
-  readonly bytes: Buffer;
-  readonly view: DataView;
+  bytes: Buffer;
+  view: DataView;
 
   constructor(bytes: Uint8Array) {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -14,6 +14,11 @@ export class Block {
 
   text(start: number, end: number): string {
     return this.bytes.toString(undefined, start, end);
+  }
+
+  /** Its memory is about to be used for something else. */
+  expire(): void {
+    this.bytes = this.view = undefined as never;
   }
 }
 
@@ -80,13 +85,10 @@ export class ByteWriter {
     return this.bytes.subarray(0, this.length);
   }
 
-  /** Hands over what was written and starts afresh. */
-  take(): Buffer {
-    const written = this.peek();
+  /** Starts afresh, and lets go of the room that a very large event took. */
+  clear(): void {
     this.length = 0;
-    if (written.length < this.capacity / 8) return Buffer.from(written);
-    this.allocate(this.capacity);
-    return written;
+    if (this.bytes.length > 8 * this.capacity) this.allocate(this.capacity);
   }
 
   private ascii(text: string): boolean {

@@ -4,7 +4,7 @@ import { hintOf, messageOf, RunError, UsageError } from '../event/errors.js';
 const PADDING = new Uint8Array(8);
 const padding = (length: number): number => -length & 7;
 
-export function bytesView({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+function bytesView({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
@@ -29,13 +29,6 @@ export function unpack<Header>(message: Buffer): { header: Header; parts: Buffer
     return message.subarray(start, end);
   });
   return { header: JSON.parse(header.toString()), parts };
-}
-
-/** A copy that outlives the ring's room, since events are views of it. */
-export function ownCopy(view: Uint8Array): Buffer {
-  const copy = Buffer.allocUnsafeSlow(view.length);
-  copy.set(view);
-  return copy;
 }
 
 export interface SentError {

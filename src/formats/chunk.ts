@@ -1,4 +1,5 @@
 import { RunError } from '../event/errors.js';
+import { FOR_GOOD, type Loan } from '../event/loan.js';
 import type { Format } from './format.js';
 import { readAt } from './input.js';
 
@@ -24,10 +25,9 @@ export interface Chunk {
   readonly content: Uint8Array | FileRange;
 }
 
-/** Reads a chunk's content. What it returns is never written to again, since events are views of it. */
-export function bytesOf(content: Chunk['content']): Uint8Array {
+export function bytesOf(content: Chunk['content'], loan: Loan = FOR_GOOD): Uint8Array {
   if (content instanceof Uint8Array) return content;
-  const bytes = readAt(content.fd, content.start, Buffer.allocUnsafeSlow(content.length));
+  const bytes = readAt(content.fd, content.start, loan.take(content.length));
   if (bytes.length < content.length)
     throw new RunError(`${content.path ?? 'the input file'} shrank while it was being read`);
   return bytes;

@@ -1,5 +1,6 @@
 import type { Block } from '../event/byte-writer.js';
 import type { Event } from '../event/event.js';
+import type { Loan } from '../event/loan.js';
 
 /** Why a record gave no event. */
 export interface Fault {
@@ -26,7 +27,7 @@ export interface Batch {
  * and another open it.
  */
 export interface Codec {
-  scan(bytes: Uint8Array): Int32Array;
+  scan(bytes: Uint8Array, loan: Loan): Int32Array;
   open(block: Block, table: Int32Array): Batch;
 }
 

@@ -1,5 +1,6 @@
 import type { Block } from '../event/byte-writer.js';
 import { Event, Shape } from '../event/event.js';
+import type { Loan } from '../event/loan.js';
 import type { Path } from '../event/path.js';
 import { type Batch, type Codec, type Fault, type Limits, oversizeFault, PREVIEW_BYTES } from './codec.js';
 import type { CsvSyntax } from './csv/syntax.js';
@@ -39,8 +40,8 @@ export class Codecs {
     });
   }
 
-  scan(format: Format, bytes: Uint8Array): Int32Array {
-    return this.codecOf(format.syntax).scan(bytes);
+  scan(format: Format, bytes: Uint8Array, loan: Loan): Int32Array {
+    return this.codecOf(format.syntax).scan(bytes, loan);
   }
 
   open(format: Format, block: Block, table: Int32Array): Batch {

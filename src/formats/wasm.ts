@@ -1,3 +1,5 @@
+import type { Loan } from '../event/loan.js';
+
 const PAGE = 65_536;
 /** Zeros after the input: they end every loop, and the widest read stays inside them. */
 const PADDING = 64;
@@ -34,7 +36,7 @@ export class Wasm<Exports> {
   }
 
   /** Gathers the rows that `scan` leaves at `area`, each time returning their end, behind `head` empty cells. */
-  collect(head: number, area: number, scan: () => number, finished: () => boolean): Int32Array {
+  collect(head: number, area: number, scan: () => number, finished: () => boolean, loan: Loan): Int32Array {
     const parts: Int32Array[] = [];
     let cells = head;
     for (let last = false; !last; ) {
@@ -43,7 +45,7 @@ export class Wasm<Exports> {
       parts.push(last ? part : part.slice());
       cells += part.length;
     }
-    const table = new Int32Array(Buffer.allocUnsafeSlow(4 * cells).buffer);
+    const table = new Int32Array(loan.take(4 * cells).buffer, 0, cells);
     let filled = head;
     for (const part of parts) {
       table.set(part, filled);

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { Block } from '../../src/event/byte-writer.js';
+import { FOR_GOOD } from '../../src/event/loan.js';
 import { bytesOf } from '../../src/formats/chunk.js';
 import { DEFAULT_LIMITS } from '../../src/formats/codec.js';
 import { decode } from '../../src/formats/decode.js';
@@ -26,7 +27,7 @@ export async function consume(input, options, { paths = [], chunkBytes = 1 << 18
         const format = JSON.parse(JSON.stringify(piece.chunk.format));
         const bytes = bytesOf(content);
         await codecs.prepare(format);
-        const batch = codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
+        const batch = codecs.open(format, new Block(bytes), codecs.scan(format, bytes, FOR_GOOD));
         for (let row = 0; row < batch.size; row++) {
           const event = batch.event(row);
           const line = origin.linesBefore + batch.line(row) + 1;

@@ -1,11 +1,9 @@
-import { Block } from '../../event/byte-writer.js';
 import { bytesOf, type Chunk } from '../../formats/chunk.js';
-import type { Batch } from '../../formats/codec.js';
 import type { Delivery } from '../../processor/handlers.js';
 import type { Instance } from '../instance.js';
 import type { Link } from '../port.js';
 import type { Run } from '../run.js';
-import type { Claim } from './offload.js';
+import type { Claim, Decoded } from './offload.js';
 import { Passage } from './passage.js';
 
 type Deliveries = AsyncIterable<Delivery> | Iterable<Delivery>;
@@ -114,15 +112,13 @@ export class Feed {
   }
 }
 
-export async function decodeChunk(
-  { codecs, meter }: Run,
-  source: Instance,
-  { format, content }: Chunk,
-): Promise<Batch> {
+export async function decodeChunk(run: Run, source: Instance, { format, content }: Chunk): Promise<Decoded> {
+  const { codecs, meter } = run;
   await codecs.prepare(format);
-  const decode = (): Batch => {
-    const bytes = bytesOf(content);
-    return codecs.open(format, new Block(bytes), codecs.scan(format, bytes));
+  const loan = run.newLoan();
+  const decode = (): Decoded => {
+    const bytes = bytesOf(content, loan);
+    return { content: codecs.open(format, loan.block(bytes), codecs.scan(format, bytes, loan)), loan };
   };
   return meter ? meter.measure(source, decode) : decode();
 }

@@ -1,4 +1,5 @@
 // The seam through which an executor has other threads or machines work on chunks.
+import type { Loan } from '../../event/loan.js';
 import type { Chunk } from '../../formats/chunk.js';
 import type { Batch } from '../../formats/codec.js';
 import type { ByteInput, ReadOptions } from '../../formats/decode.js';
@@ -15,8 +16,14 @@ export interface Processed {
   play(): boolean;
 }
 
+/** A chunk that is ready to go through the graph, and the memory that its events are views of. */
+export interface Decoded {
+  readonly content: Batch | Processed;
+  readonly loan: Loan;
+}
+
 /** Waits for a chunk that was handed out. Undefined means that the engine is to decode it after all. */
-export type Claim = () => Promise<Batch | Processed | AsyncIterable<Delivery> | undefined>;
+export type Claim = () => Promise<Decoded | AsyncIterable<Delivery> | undefined>;
 
 export interface Offload {
   /** How many deliveries to read ahead, to keep the others busy. */

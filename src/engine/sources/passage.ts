@@ -8,7 +8,7 @@ import type { Instance } from '../instance.js';
 import type { Link } from '../port.js';
 import { Receipt } from '../receipts.js';
 import type { Run } from '../run.js';
-import type { Processed } from './offload.js';
+import type { Decoded, Processed } from './offload.js';
 
 /** The way from a source, or a streaming stage, into the graph. */
 export function admission(run: Run, source: Instance): Link {
@@ -54,10 +54,10 @@ export class Passage implements Locator {
     private readonly run: Run,
     private readonly source: Instance,
     readonly delivery: Delivery,
-    decoded: Batch | Processed | undefined,
+    private readonly decoded: Decoded | undefined,
     private readonly admit: Link,
   ) {
-    this.content = decoded ?? rowsOf(delivery);
+    this.content = decoded?.content ?? rowsOf(delivery);
   }
 
   position(): string | undefined {
@@ -107,6 +107,7 @@ export class Passage implements Locator {
     run.deliveries++;
     void run.problems.guard(source, () => delivery.after?.(whole));
     (this.context?.receipt ?? this.openReceipt())?.release(whole ? 'delivered' : 'failed');
+    this.decoded?.loan.end();
   }
 
   private admitRows(rows: Rows): boolean {

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, RunError } from '../../event/errors.js';
-import { ownCopy, unpack } from '../parcel.js';
+import { FOR_GOOD } from '../../event/loan.js';
+import { unpack } from '../parcel.js';
 import type { LogHeader, Reply } from '../region/log.js';
 import type { Crew } from './crew.js';
 import {
@@ -117,7 +118,7 @@ export class Line {
     const { names } = this;
     while (!this.closed) {
       const [, parcel] = (await receiver.blpopBuffer(names.replies, 0)) as Buffer[];
-      const { header, parts } = unpack<Answer>(ownCopy(parcel));
+      const { header, parts } = unpack<Answer>(FOR_GOOD.copy(parcel));
       // A task that was done twice, after a worker stalled, counts once.
       this.pending.get(header.ticket)?.({ ...header, reply: parts[0] && unpack<LogHeader>(parts[0]) });
       this.pending.delete(header.ticket);

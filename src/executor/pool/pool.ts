@@ -2,12 +2,12 @@ import { createQueue, createRing, Queue, RingReader, waitAnyAsync } from '../../
 import type { Instance } from '../../engine/instance.js';
 import type { Run } from '../../engine/run.js';
 import { decodeChunk } from '../../engine/sources/feed.js';
-import type { Claim, Offload } from '../../engine/sources/offload.js';
+import type { Claim, Decoded, Offload } from '../../engine/sources/offload.js';
+import type { Loan } from '../../event/loan.js';
 import type { Chunk } from '../../formats/chunk.js';
-import type { Batch } from '../../formats/codec.js';
 import type { Blueprint } from '../blueprint.js';
 import type { Job } from '../job.js';
-import { ownCopy, unpack } from '../parcel.js';
+import { unpack } from '../parcel.js';
 import type { LogHeader, Reply } from '../region/log.js';
 import { planRegion } from '../region/plan.js';
 import { Replies } from '../region/replies.js';
@@ -22,9 +22,9 @@ const SMALLEST_SLAB = 1280 * 1024;
 interface Task {
   readonly chunk: Chunk;
   readonly source: Instance;
-  reply?: Reply;
+  answer?: { readonly reply: Reply; readonly loan: Loan };
   /** The main thread took it back, and may have scanned it already. */
-  own?: { readonly batch?: Batch };
+  own?: { readonly decoded?: Decoded };
   wake?(): void;
 }
 
@@ -119,17 +119,15 @@ export class Pool implements Offload {
 
   private async claim(task: Task): ReturnType<Claim> {
     const { chunk, source } = task;
-    for (this.collect(); task.reply === undefined && task.own === undefined; this.collect()) {
+    for (this.collect(); task.answer === undefined && task.own === undefined; this.collect()) {
       const other = this.takeBack();
       if (other === undefined) await this.arrivalFor(task);
       else if (other !== task)
-        other.own = { batch: await decodeChunk(this.run, other.source, other.chunk).catch(() => undefined) };
+        other.own = { decoded: await decodeChunk(this.run, other.source, other.chunk).catch(() => undefined) };
     }
-    if (task.own !== undefined) {
-      this.ownAhead--;
-      return task.own.batch;
-    }
-    return this.replies.open(source, chunk, task.reply as Reply);
+    if (task.answer !== undefined) return this.replies.open(source, chunk, task.answer.reply, task.answer.loan);
+    this.ownAhead--;
+    return task.own?.decoded;
   }
 
   /** The oldest chunk that no worker has begun, unless this thread has its share already. */
@@ -142,13 +140,14 @@ export class Pool implements Offload {
   private collect(): void {
     for (const reader of this.readers) {
       for (let message = reader.tryRead(); message !== undefined; message = reader.tryRead()) {
-        const reply = unpack<LogHeader>(ownCopy(message));
-        this.settle(reply.header.ticket, { reply });
+        const loan = this.run.newLoan();
+        const reply = unpack<LogHeader>(loan.copy(message));
+        this.settle(reply.header.ticket, { answer: { reply, loan } });
       }
     }
   }
 
-  private settle(slab: number, outcome: Pick<Task, 'own' | 'reply'>): Task {
+  private settle(slab: number, outcome: Pick<Task, 'own' | 'answer'>): Task {
     const task = Object.assign(this.tasks.get(slab) as Task, outcome);
     this.tasks.delete(slab);
     this.freeSlabs.push(slab);

@@ -1,5 +1,6 @@
 import { Queue, RingWriter } from '../../channel/index.js';
-import { bytesOf } from '../../formats/chunk.js';
+import { Loan } from '../../event/loan.js';
+import { bytesOf, type FileRange } from '../../formats/chunk.js';
 import type { Format } from '../../formats/format.js';
 import type { CatalogueEntry } from '../../processor/registry.js';
 import { registryOf } from '../blueprint.js';
@@ -14,6 +15,7 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
   const tickets = new Queue(orders.tickets);
   const replies = new RingWriter(orders.replies);
   const ticket = new Float64Array(TICKET_WIDTH);
+  const loan = new Loan();
   let known: { readonly json: string; readonly format: Format } | undefined;
 
   while (tickets.read(ticket)) {
@@ -24,16 +26,17 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
     if (json !== known?.json) known = { json, format: JSON.parse(json) };
     const { format } = known;
     await region.prepare(format);
-    const bytes = inSlab ? Buffer.from(slabs, slab * slabBytes, length) : readRange(fd, start, length);
+    const bytes = inSlab ? Buffer.from(slabs, slab * slabBytes, length) : readRange({ fd, start, length }, loan);
     const assignment = { ticket: slab, root, format, senderHasBytes: inSlab, mayGather: mayGather === 1 };
     replies.write(bytes ? region.work({ ...assignment, bytes }) : redo(slab));
+    loan.end();
   }
 }
 
 /** A failure is left to the main thread, which either meets it too or has already given the file up. */
-function readRange(fd: number, start: number, length: number): Uint8Array | undefined {
+function readRange(range: FileRange, loan: Loan): Uint8Array | undefined {
   try {
-    return bytesOf({ fd, start, length });
+    return bytesOf(range, loan);
   } catch {
     return undefined;
   }

@@ -3,7 +3,7 @@ import type { Link } from '../../engine/port.js';
 import type { Run } from '../../engine/run.js';
 import type { Processed } from '../../engine/sources/offload.js';
 import { addStats } from '../../engine/stats.js';
-import { Block } from '../../event/byte-writer.js';
+import type { Block } from '../../event/byte-writer.js';
 import { Event } from '../../event/event.js';
 import type { Batch } from '../../formats/codec.js';
 import { ScannedEvent } from '../../formats/json/scanned-event.js';
@@ -23,7 +23,6 @@ export class Playback implements Processed {
   readonly lines: number;
   private readonly header: LogHeader;
   private readonly entries: Int32Array;
-  private readonly texts: Block;
   private readonly scannedTexts: Batch | undefined;
   private at = 0;
 
@@ -31,13 +30,13 @@ export class Playback implements Processed {
     private readonly run: Run,
     private readonly source: Instance,
     private readonly batch: Batch | undefined,
-    { header, parts: [, , entries, texts, textTable] }: Reply,
+    { header, parts: [, , entries, , textTable] }: Reply,
+    private readonly texts: Block,
     private readonly onCut: (rows: number) => void,
   ) {
     this.header = header;
     this.lines = header.lines ?? 0;
     this.entries = intsView(entries);
-    this.texts = new Block(texts);
     this.scannedTexts =
       textTable.length > 0 ? run.codecs.open({ syntax: { kind: 'json' } }, this.texts, intsView(textTable)) : undefined;
   }

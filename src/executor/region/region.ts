@@ -3,8 +3,8 @@ import type { Link } from '../../engine/port.js';
 import { Run } from '../../engine/run.js';
 import { admission } from '../../engine/sources/passage.js';
 import { connectStages, createStages } from '../../engine/wiring.js';
-import { Block } from '../../event/byte-writer.js';
 import { UsageError } from '../../event/errors.js';
+import { Loan } from '../../event/loan.js';
 import { PathSet } from '../../event/path.js';
 import type { Batch } from '../../formats/codec.js';
 import type { Format } from '../../formats/format.js';
@@ -40,6 +40,7 @@ const CHUNKS_TO_REST = 64;
 /** Scans chunks and runs the leading stateless stages on them, on behalf of the main thread. */
 export class Region {
   private readonly entrances = new Map<number, Root & { readonly admit: Link }>();
+  private readonly loan = new Loan();
   private resting = 0;
 
   private constructor(
@@ -80,12 +81,14 @@ export class Region {
 
   /** The pieces of the reply, valid until the next call. */
   work({ ticket, root: id, format, bytes, senderHasBytes, mayGather, rows }: Assignment): Uint8Array[] {
-    const { run, recorder } = this;
+    const { run, recorder, loan } = this;
     const { codecs, meter, instances } = run;
-    const table = meter ? meter.measure(instances[id], () => codecs.scan(format, bytes)) : codecs.scan(format, bytes);
+    loan.end();
+    const scan = (): Int32Array => codecs.scan(format, bytes, loan);
+    const table = meter ? meter.measure(instances[id], scan) : scan();
     const chunk = senderHasBytes ? NOTHING : bytes;
     const root = this.entrances.get(id);
-    const batch = root && codecs.open(format, new Block(bytes), table);
+    const batch = root && codecs.open(format, loan.block(bytes), table);
     const subtotals = root && batch && mayGather ? this.gather(root, batch) : undefined;
     if (root === undefined || batch === undefined || !(root.hasStages || subtotals)) {
       return reply({ type: 'scan', ticket, stats: this.takeStats(meter ? [id] : []) }, [table, chunk]);
@@ -97,7 +100,7 @@ export class Region {
     const withChunk = recorder.unchanged > batch.size * WHOLE_CHUNK_SHARE;
     const entries = recorder.entries(batch, withChunk);
     const texts = recorder.texts.peek();
-    const textTable = texts.length > 0 && this.isReadBeyond(entries) ? codecs.scan(JSON_LINES, texts) : NOTHING;
+    const textTable = texts.length > 0 && this.isReadBeyond(entries) ? codecs.scan(JSON_LINES, texts, loan) : NOTHING;
     const { lines, size } = batch;
     const header: LogHeader = { type: 'log', ticket, lines, rows: size, notes: recorder.notes, stats, subtotals };
     return reply(header, [withChunk ? table : NOTHING, withChunk ? chunk : NOTHING, entries, texts, textTable]);

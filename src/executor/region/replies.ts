@@ -1,7 +1,7 @@
 import type { Instance } from '../../engine/instance.js';
 import type { Run } from '../../engine/run.js';
-import type { Processed } from '../../engine/sources/offload.js';
-import { Block } from '../../event/byte-writer.js';
+import type { Decoded } from '../../engine/sources/offload.js';
+import type { Loan } from '../../event/loan.js';
 import { bytesOf, type Chunk } from '../../formats/chunk.js';
 import type { Batch } from '../../formats/codec.js';
 import type { Blueprint } from '../blueprint.js';
@@ -25,7 +25,12 @@ export class Replies {
   ) {}
 
   /** Call it only when the chunk's turn has come. Undefined means that this thread must do the chunk itself. */
-  async open(source: Instance, chunk: Chunk, reply: Reply): Promise<Batch | Processed | undefined> {
+  async open(
+    source: Instance,
+    chunk: Chunk,
+    reply: Reply,
+    loan: Loan = this.run.newLoan(),
+  ): Promise<Decoded | undefined> {
     const { run } = this;
     const { header, parts } = reply;
     const fits = header.subtotals?.every(([id, rows]) => run.instances[id].gathering?.accepts(rows)) ?? true;
@@ -36,13 +41,18 @@ export class Replies {
     let batch: Batch | undefined;
     if (header.type === 'scan' || table.length > 0) {
       await run.codecs.prepare(chunk.format);
-      const block = new Block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content));
+      const block = loan.block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content, loan));
       batch = run.codecs.open(chunk.format, block, intsView(table));
     }
-    if (header.type === 'log')
-      return new Playback(run, source, batch, reply, (rows) => this.recount(source, chunk, rows));
+    if (header.type === 'log') {
+      const texts = loan.block(parts[3]);
+      return {
+        content: new Playback(run, source, batch, reply, texts, (rows) => this.recount(source, chunk, rows)),
+        loan,
+      };
+    }
     addCounts(run, header);
-    return batch;
+    return { content: batch as Batch, loan };
   }
 
   /** Counts the played part of a chunk in which a source was halted, so that `--stats` is the same on any executor. */

@@ -2,11 +2,12 @@ import type { MessagePort } from 'node:worker_threads';
 import { CellReader, RingReader, RingWriter } from '../../channel/index.js';
 import { Engine } from '../../engine/engine.js';
 import type { Host } from '../../engine/host.js';
+import { FOR_GOOD } from '../../event/loan.js';
 import type { Delivery } from '../../processor/handlers.js';
 import type { CatalogueEntry } from '../../processor/registry.js';
 import type { OutputTarget } from '../../processor/stage.js';
 import { fileReader, registryOf } from '../blueprint.js';
-import { ownCopy, sendable, unpack } from '../parcel.js';
+import { sendable, unpack } from '../parcel.js';
 import type { CopyOrders, FromCopy, InputHeader, ToCopy } from './orders.js';
 
 /** Runs one copy of the workflow. */
@@ -56,7 +57,7 @@ export async function serveCopy(
 
 async function* deliveries(input: RingReader, signal: AbortSignal): AsyncGenerator<Delivery> {
   for (let message = await input.readAsync({ signal }); message; message = await input.readAsync({ signal })) {
-    const { header, parts } = unpack<InputHeader>(ownCopy(message));
+    const { header, parts } = unpack<InputHeader>(FOR_GOOD.copy(message));
     input.release();
     const { format, name, linesBefore, fault } = header;
     const origin = { name, linesBefore };

@@ -12,8 +12,8 @@ import type { CsvSyntax, Dialect } from './syntax.js';
 export function csvCodec(syntax: CsvSyntax, paths: readonly Path[]): Codec {
   const columns = new Columns(syntax, paths);
   return {
-    scan(bytes) {
-      const table = scanRows(bytes, syntax, columns.noted);
+    scan(bytes, loan) {
+      const table = scanRows(bytes, syntax, columns.noted, loan);
       table[1] = Number(hasValidCells(bytes, syntax));
       if (syntax.terminated) dropLastDelimiters(asBuffer(bytes), table, columns);
       return table;

@@ -1,3 +1,4 @@
+import type { Loan } from '../../event/loan.js';
 import { csvScanner } from '../assembly/binaries.generated.js';
 import { type Cutter, cutterAt, NO_CUT } from '../cutter.js';
 import { aligned, Wasm } from '../wasm.js';
@@ -38,7 +39,7 @@ function load(bytes: Uint8Array, at: number, { delimiter, newline, quote, double
 }
 
 /** The table of the rows in `bytes`, with the spans of these columns. Its second cell is left to the caller. */
-export function scanRows(bytes: Uint8Array, syntax: CsvSyntax, columns: readonly number[]): Int32Array {
+export function scanRows(bytes: Uint8Array, syntax: CsvSyntax, columns: readonly number[], loan: Loan): Int32Array {
   const reach = Math.max(-1, ...columns) + 1;
   const starts = COLUMNS + 4 * columns.length;
   const input = aligned(starts + 4 * (reach + 1));
@@ -47,7 +48,7 @@ export function scanRows(bytes: Uint8Array, syntax: CsvSyntax, columns: readonly
   exports.position.value = input;
   exports.line.value = 0;
   const scan = (): number => exports.scan(input, end, TABLE, TABLE_END, COLUMNS, columns.length, reach, starts);
-  const table = wasm.collect(TABLE_HEAD, TABLE, scan, () => exports.position.value >= end);
+  const table = wasm.collect(TABLE_HEAD, TABLE, scan, () => exports.position.value >= end, loan);
   table[0] = exports.line.value;
   return table;
 }

@@ -27,7 +27,7 @@ export interface JsonSyntax {
 
 export function jsonCodec(scanner: JsonScanner, { elementsOf }: JsonSyntax): Codec {
   return {
-    scan: (bytes) => scanner.scan(bytes, elementsOf !== undefined),
+    scan: (bytes, loan) => scanner.scan(bytes, elementsOf !== undefined, loan),
     open: (block, table) => new JsonBatch(block, table, scanner.slots, scanner.maxDepth, elementsOf),
   };
 }

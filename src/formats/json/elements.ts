@@ -52,12 +52,18 @@ class Splitter {
       if (this.place === 'value') at = this.value(at);
       else at = this.place === 'line' ? this.line(at, end) : this.walk(at, end);
     }
-    return this.out.take();
+    return this.marked();
   }
 
   end(): Uint8Array {
     if (this.level > 0 || (this.place !== 'value' && this.place !== 'line')) this.markCutOff();
-    return this.out.take();
+    return this.marked();
+  }
+
+  private marked(): Uint8Array {
+    const bytes = Buffer.from(this.out.peek());
+    this.out.clear();
+    return bytes;
   }
 
   private value(at: number): number {

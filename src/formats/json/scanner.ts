@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { Loan } from '../../event/loan.js';
 import type { Path } from '../../event/path.js';
 import { jsonScanner } from '../assembly/binaries.generated.js';
 import { aligned, Wasm } from '../wasm.js';
@@ -38,14 +39,14 @@ export class JsonScanner {
   }
 
   /** The table (see table.ts) of the records in `bytes`, or of the marked `elements` of arrays. */
-  scan(bytes: Uint8Array, elements: boolean): Int32Array {
+  scan(bytes: Uint8Array, elements: boolean, loan: Loan): Int32Array {
     const { wasm, input } = this;
     const { position, line, scan } = wasm.exports;
     const end = wasm.load(bytes, input);
     position.value = input;
     line.value = 0;
     const finished = (): boolean => position.value >= end;
-    const table = wasm.collect(TABLE_HEAD, TABLE, () => scan(input, end, TABLE, TABLE_END, elements), finished);
+    const table = wasm.collect(TABLE_HEAD, TABLE, () => scan(input, end, TABLE, TABLE_END, elements), finished, loan);
     table[0] = line.value;
     if (!isUtf8(bytes)) this.markInvalidText(bytes, table);
     return table;
