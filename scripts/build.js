@@ -4,6 +4,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildCatalogue } from './build-catalogue.js';
+import { buildCommand } from './build-command.js';
 import { buildScanners } from './build-scanners.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -12,40 +13,25 @@ const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 /** Small packages that most runs load. Finding them in node_modules would take longer than running them. */
 const BUNDLED = ['commander', 'jmespath'];
 
-/** An ES import of a built-in module reads all its exports, and so loads much that is never used. */
-const lazyBuiltins = {
-  name: 'lazy-builtins',
-  setup({ onResolve, onLoad }) {
-    // `import()` is lazy already, and of a CommonJS stand-in it would give only `default`.
-    onResolve({ filter: /^node:/ }, ({ path, kind }) =>
-      kind === 'dynamic-import' ? { path, external: true } : { path, namespace: 'builtin', sideEffects: false },
-    );
-    onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
-      contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)});`,
-    }));
-  },
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  logLevel: 'warning',
 };
 
 await buildScanners();
 buildCatalogue();
 rmSync('dist', { recursive: true, force: true });
+// The library is ES modules, split so that a program loads only the processors that it uses.
 await build({
-  entryPoints: {
-    main: 'src/main.ts',
-    worker: 'src/worker.ts',
-    index: 'src/index.ts',
-    lambda: 'src/lambda.ts',
-    channel: 'src/channel/index.ts',
-  },
+  ...common,
+  entryPoints: { index: 'src/index.ts', lambda: 'src/lambda.ts', channel: 'src/channel/index.ts' },
   outdir: 'dist',
-  bundle: true,
   splitting: true,
   format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-  plugins: [lazyBuiltins],
-  logLevel: 'warning',
 });
+await buildCommand(common);
 if (process.argv.includes('--types'))
   execSync('npx tsc --emitDeclarationOnly -p tsconfig.types.json', { stdio: 'inherit' });

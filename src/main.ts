@@ -34,12 +34,14 @@ function onStrayError(fail: (error: unknown) => void): void {
   });
 }
 
-const code = await command(process.argv.slice(2), {
-  ...installation,
-  ...processStreams,
-  env: process.env,
-  onInterrupt,
-  onStrayError,
-});
-if (received !== undefined) dieOf(received);
-process.exit(code);
+export async function main(): Promise<never> {
+  const code = await command(process.argv.slice(2), {
+    ...installation,
+    ...processStreams,
+    env: process.env,
+    onInterrupt,
+    onStrayError,
+  });
+  if (received !== undefined) dieOf(received);
+  process.exit(code);
+}

@@ -62,7 +62,7 @@ export async function winnow(
   try {
     const code = await command([args].flat(), {
       catalogue: [...catalogue, ...added],
-      workerUrl: new URL('../../dist/worker.js', import.meta.url),
+      workerUrl: new URL('../../dist/worker.cjs', import.meta.url),
       env: { ...process.env, ...env },
       stdin: (options, context) => decode(fd ? { name: 'stdin', fd } : { name: 'stdin', stream }, options, context),
       stdout: { write: write ?? (async (bytes) => void written.push(Buffer.from(bytes))) },

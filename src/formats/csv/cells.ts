@@ -1,7 +1,8 @@
 import type { Block, ByteWriter } from '../../event/byte-writer.js';
 import { parseNumber } from '../../event/json.js';
 import type { Value } from '../../event/value.js';
-import { readNumber, StringCache } from '../scalars.js';
+import { readNumber } from '../numbers.js';
+import { StringCache } from '../strings.js';
 import { cellText } from './split.js';
 import type { CsvSyntax, Numbers } from './syntax.js';
 

@@ -1,0 +1,113 @@
+// Logs repeat their values. Finding the string made last time saves decoding and allocating it, and saves a Map from
+// hashing it again. What is left is cache misses, so each look touches one line of bytes.
+import type { Block } from '../event/byte-writer.js';
+
+type Decode = (block: Block, start: number, end: number) => string;
+
+const LINE_WORDS = 16;
+/** A line holds four strings of up to this length, each as its length and three words. */
+const LONGEST_SHORT = 12;
+/** Or it holds one, as its length and 15 words. */
+const LONGEST_CACHED = 4 * (LINE_WORDS - 1);
+
+/** A table starts small, for the sake of short runs, and grows while it keeps missing. */
+const FIRST_BITS = 7;
+
+class Lines {
+  shift!: number;
+  words!: Int32Array;
+  strings!: string[];
+  private missesLeft!: number;
+
+  constructor(
+    private readonly ways: number,
+    private readonly mostBits: number,
+  ) {
+    this.allocate(FIRST_BITS);
+  }
+
+  /** Call it last, since it may empty the table. */
+  missed(): void {
+    const bits = 32 - this.shift;
+    if (bits < this.mostBits && --this.missesLeft === 0) this.allocate(Math.min(this.mostBits, bits + 3));
+  }
+
+  private allocate(bits: number): void {
+    this.shift = 32 - bits;
+    this.words = new Int32Array(LINE_WORDS << bits);
+    this.strings = new Array<string>(this.ways << bits).fill('');
+    this.missesLeft = this.strings.length;
+  }
+}
+
+export class StringCache {
+  private readonly short = new Lines(4, 15);
+  private readonly long = new Lines(1, 16);
+  private turn = 0;
+
+  constructor(private readonly decode: Decode) {}
+
+  read(block: Block, start: number, end: number): string {
+    const length = end - start;
+    if (length > LONGEST_SHORT) return this.readLong(block, start, end);
+    if (length === 0) return '';
+    const { view, bytes } = block;
+    // The three words overlap, so they cover any length without reading past it.
+    const isTiny = length < 4;
+    const first = isTiny ? bytes[start] : view.getInt32(start, true);
+    const middle = isTiny ? bytes[start + (length >> 1)] : view.getInt32(start + (length >> 1) - 2, true);
+    const last = isTiny ? bytes[end - 1] : view.getInt32(end - 4, true);
+    const mixed = Math.imul(first, 0x9e3779b1) ^ Math.imul(last + (last >>> 15), 0x85ebca6b);
+    const { words, strings, shift } = this.short;
+    const line = (Math.imul((mixed ^ (mixed >>> 15)) + middle, 0xc2b2ae35) >>> shift) * LINE_WORDS;
+    for (let at = line; at < line + LINE_WORDS; at += 4) {
+      const differences = (words[at] ^ length) | (words[at + 1] ^ first) | (words[at + 2] ^ middle);
+      if ((differences | (words[at + 3] ^ last)) === 0) return strings[at >> 2];
+    }
+    return this.addShort(line, length, first, middle, last, this.decode(block, start, end));
+  }
+
+  private addShort(line: number, length: number, first: number, middle: number, last: number, text: string): string {
+    const { words, strings } = this.short;
+    let at = line;
+    while (at < line + LINE_WORDS && words[at] !== 0) at += 4;
+    if (at === line + LINE_WORDS) {
+      this.turn = (this.turn + 4) % LINE_WORDS;
+      at = line + this.turn;
+    }
+    words[at] = length;
+    words[at + 1] = first;
+    words[at + 2] = middle;
+    words[at + 3] = last;
+    strings[at >> 2] = text;
+    this.short.missed();
+    return text;
+  }
+
+  private readLong(block: Block, start: number, end: number): string {
+    const length = end - start;
+    if (length > LONGEST_CACHED) return this.decode(block, start, end);
+    const { view } = block;
+    const { words, strings, shift } = this.long;
+    const lastWord = end - 4;
+    const last = view.getInt32(lastWord, true);
+
+    let hash = Math.imul(last ^ length, 0x9e3779b1);
+    for (let at = start; at < lastWord; at += 4)
+      hash = Math.imul((hash ^ (hash >>> 15)) + view.getInt32(at, true), 0x85ebca6b);
+    const entry = hash >>> shift;
+    const line = entry * LINE_WORDS;
+
+    let differences = (words[line] ^ length) | (words[line + 1] ^ last);
+    for (let at = start, i = line + 2; at < lastWord; at += 4) differences |= words[i++] ^ view.getInt32(at, true);
+    if (differences === 0) return strings[entry];
+
+    words[line] = length;
+    words[line + 1] = last;
+    for (let at = start, i = line + 2; at < lastWord; at += 4) words[i++] = view.getInt32(at, true);
+    const text = this.decode(block, start, end);
+    strings[entry] = text;
+    this.long.missed();
+    return text;
+  }
+}

@@ -1,0 +1,19 @@
+// Loads the command's bundle with the bytecode that the build saved, which halves the time that a one-liner takes.
+// V8 ignores bytecode from another version of itself, and then compiles as usual.
+import { existsSync, readFileSync } from 'node:fs';
+import { Script } from 'node:vm';
+
+const BUNDLE = `${__dirname}/command.cjs`;
+export const BYTECODE: string = `${__dirname}/command.bytecode`;
+
+// The bundle is one function, in ASCII.
+export const script: Script = new Script(readFileSync(BUNDLE, 'latin1'), {
+  filename: BUNDLE,
+  cachedData: existsSync(BYTECODE) ? readFileSync(BYTECODE) : undefined,
+});
+
+export function load(): typeof import('./entries.js') {
+  const module = { exports: {} as typeof import('./entries.js') };
+  script.runInThisContext()(module, require, require('node:url').pathToFileURL(BUNDLE).href);
+  return module.exports;
+}
