@@ -1,7 +1,7 @@
 // Running and timing whole processes.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { closeSync, createReadStream, openSync, rmSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -70,15 +70,22 @@ async function digestOfOutput(): Promise<string> {
 
 /** Runs each once, which also warms the page cache, and throws unless they all give the same events. */
 export async function checkAgreement(commands: readonly Command[]): Promise<void> {
-  const digests: string[] = [];
+  const byBytes = new Map<string, Command>();
   for (const command of commands) {
+    runOnce(command);
+    const bytes = readFileSync(OUTPUT);
+    if (bytes.length === 0) throw new Error(`no output from ${command.argv}`);
+    byBytes.set(createHash('sha1').update(bytes).digest('hex'), command);
+  }
+  if (byBytes.size === 1) return;
+  const distinct = [...byBytes.values()];
+  const digests: string[] = [];
+  for (const command of distinct) {
     runOnce(command);
     digests.push(await digestOfOutput());
   }
-  if (new Set(digests).size === 1 && !digests[0].startsWith('0 ')) return;
-  throw new Error(
-    `outputs differ or are empty:\n${commands.map(({ argv }, i) => `${digests[i]}: ${argv}`).join('\n')}`,
-  );
+  if (new Set(digests).size === 1) return;
+  throw new Error(`outputs differ:\n${distinct.map(({ argv }, i) => `${digests[i]}: ${argv}`).join('\n')}`);
 }
 
 const REPORT_USAGE = "process.on('exit', () => fs.writeSync(2, JSON.stringify(process.resourceUsage())))";

@@ -12,6 +12,9 @@ import { timing } from './suites/timing.js';
 
 const SUITES: Record<string, Suite> = { parse, duckdb, shapes, engine, timing, cluster, memory, soak, scaling };
 
+// Node reads these certificates at every start, which would flatter the ratios of short runs.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(SUITES, name));
 if (unknown !== undefined) {

@@ -23,7 +23,7 @@ export default defineProcessor({
     },
   ],
   create({ key, cacheSize, ttl }, stage) {
-    const lastPassed = stage.keyedState<number>({ max: cacheSize });
+    const lastPassed = stage.keyedState<number>({ max: cacheSize, keyedBy: key.path });
     return passIf((event) => {
       let value = key.evaluate(event);
       if (value === null && !event.isObject && typeof event.value !== 'object') value = event.value;

@@ -97,6 +97,7 @@ function overall(table: Table, running: boolean, maxKeys: number, stage: Stage):
     ...keyLimit(maxKeys),
     holds: !running,
     order: 'first-seen',
+    keyedBy: table.keyedBy,
     onEvict: finish,
     codec: table.codec(),
     merge: running ? undefined : table.merge(),

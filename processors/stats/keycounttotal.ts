@@ -37,7 +37,7 @@ export default defineProcessor({
       stage.emit(first && firstLabel !== undefined ? Event.of(row).with(firstLabel, first) : row);
     };
     const merge = firstLabel === undefined ? MERGE_COUNTS : undefined;
-    const totals = stage.keyedState<Total>({ max: maxState, holds: true, onEvict: emitRow, merge });
+    const totals = stage.keyedState<Total>({ max: maxState, holds: true, onEvict: emitRow, merge, keyedBy: key.path });
     const emitAll = (): void => totals.drain(emitRow);
     const { evaluate } = key;
     return {

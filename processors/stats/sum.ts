@@ -57,7 +57,13 @@ export default defineProcessor({
           [sumLabel, finiteOrNull(sum)],
         ]),
       );
-    const sums = stage.keyedState<Total>({ max: cacheSize, holds: true, onEvict: emitRow, merge: MERGE });
+    const sums = stage.keyedState<Total>({
+      max: cacheSize,
+      holds: true,
+      onEvict: emitRow,
+      merge: MERGE,
+      keyedBy: key?.path,
+    });
     const emitAll = (emit: Emit): void => sums.drain((name, total) => emitRow(name, total, emit));
     return {
       process(event) {

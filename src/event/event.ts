@@ -78,6 +78,11 @@ export abstract class Event {
     return undefined;
   }
 
+  /** @internal Starts fetching what `get` will need. False if `get` would do more than look up a noted span. */
+  warm(_path: Path): boolean {
+    return false;
+  }
+
   /** The part at a path as an event of its own, or a null event. */
   pick(path: Path): Event {
     let text = this.text();

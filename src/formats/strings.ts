@@ -1,6 +1,7 @@
 // Logs repeat their values. Finding the string made last time saves decoding and allocating it, and saves a Map from
 // hashing it again. What is left is cache misses, so each look touches one line of bytes.
 import type { Block } from '../event/byte-writer.js';
+import { lastString, STRING_PLACES } from '../event/key.js';
 
 type Decode = (block: Block, start: number, end: number) => string;
 
@@ -17,6 +18,8 @@ class Lines {
   shift!: number;
   words!: Int32Array;
   strings!: string[];
+  /** What `warm` read, kept so that the reads are not optimised away. */
+  fetched = 0;
   private missesLeft!: number;
 
   constructor(
@@ -24,6 +27,14 @@ class Lines {
     private readonly mostBits: number,
   ) {
     this.allocate(FIRST_BITS);
+  }
+
+  warm(hash: number): void {
+    const line = hash >>> this.shift;
+    const { words } = this;
+    // The array need not start where a line of the processor's cache does.
+    this.fetched = (words[line * LINE_WORDS] ^ words[line * LINE_WORDS + LINE_WORDS - 1]) & 1;
+    if (this.strings[line * this.ways] === undefined) this.fetched = 0;
   }
 
   /** Call it last, since it may empty the table. */
@@ -40,9 +51,29 @@ class Lines {
   }
 }
 
+// A short string is three words. They overlap, so they cover any length without reading past it.
+const firstWord = ({ view, bytes }: Block, start: number, length: number): number =>
+  length < 4 ? bytes[start] : view.getInt32(start, true);
+const middleWord = ({ view, bytes }: Block, start: number, length: number): number =>
+  length < 4 ? bytes[start + (length >> 1)] : view.getInt32(start + (length >> 1) - 2, true);
+const lastWord = ({ view, bytes }: Block, start: number, length: number): number =>
+  length < 4 ? bytes[start + length - 1] : view.getInt32(start + length - 4, true);
+
+function shortHash(first: number, middle: number, last: number): number {
+  const mixed = Math.imul(first, 0x9e3779b1) ^ Math.imul(last + (last >>> 15), 0x85ebca6b);
+  return Math.imul((mixed ^ (mixed >>> 15)) + middle, 0xc2b2ae35);
+}
+
+function longHash({ view }: Block, start: number, end: number): number {
+  let hash = Math.imul(view.getInt32(end - 4, true) ^ (end - start), 0x9e3779b1);
+  for (let at = start; at < end - 4; at += 4)
+    hash = Math.imul((hash ^ (hash >>> 15)) + view.getInt32(at, true), 0x85ebca6b);
+  return hash;
+}
+
 export class StringCache {
-  private readonly short = new Lines(4, 15);
-  private readonly long = new Lines(1, 16);
+  private readonly short = new Lines(4, Math.log2(STRING_PLACES / 4));
+  private readonly long = new Lines(1, Math.log2(STRING_PLACES / 2));
   private turn = 0;
 
   constructor(private readonly decode: Decode) {}
@@ -51,20 +82,30 @@ export class StringCache {
     const length = end - start;
     if (length > LONGEST_SHORT) return this.readLong(block, start, end);
     if (length === 0) return '';
-    const { view, bytes } = block;
-    // The three words overlap, so they cover any length without reading past it.
-    const isTiny = length < 4;
-    const first = isTiny ? bytes[start] : view.getInt32(start, true);
-    const middle = isTiny ? bytes[start + (length >> 1)] : view.getInt32(start + (length >> 1) - 2, true);
-    const last = isTiny ? bytes[end - 1] : view.getInt32(end - 4, true);
-    const mixed = Math.imul(first, 0x9e3779b1) ^ Math.imul(last + (last >>> 15), 0x85ebca6b);
+    const first = firstWord(block, start, length);
+    const middle = middleWord(block, start, length);
+    const last = lastWord(block, start, length);
     const { words, strings, shift } = this.short;
-    const line = (Math.imul((mixed ^ (mixed >>> 15)) + middle, 0xc2b2ae35) >>> shift) * LINE_WORDS;
+    const line = (shortHash(first, middle, last) >>> shift) * LINE_WORDS;
     for (let at = line; at < line + LINE_WORDS; at += 4) {
       const differences = (words[at] ^ length) | (words[at + 1] ^ first) | (words[at + 2] ^ middle);
-      if ((differences | (words[at + 3] ^ last)) === 0) return strings[at >> 2];
+      if ((differences | (words[at + 3] ^ last)) === 0) {
+        lastString.place = at >> 2;
+        return strings[at >> 2];
+      }
     }
     return this.addShort(line, length, first, middle, last, this.decode(block, start, end));
+  }
+
+  /** Starts fetching what `read` will look at. */
+  warm(block: Block, start: number, end: number): void {
+    const length = end - start;
+    if (length > LONGEST_CACHED || length <= 0) return;
+    if (length > LONGEST_SHORT) this.long.warm(longHash(block, start, end));
+    else {
+      const first = firstWord(block, start, length);
+      this.short.warm(shortHash(first, middleWord(block, start, length), lastWord(block, start, length)));
+    }
   }
 
   private addShort(line: number, length: number, first: number, middle: number, last: number, text: string): string {
@@ -89,22 +130,19 @@ export class StringCache {
     if (length > LONGEST_CACHED) return this.decode(block, start, end);
     const { view } = block;
     const { words, strings, shift } = this.long;
-    const lastWord = end - 4;
-    const last = view.getInt32(lastWord, true);
-
-    let hash = Math.imul(last ^ length, 0x9e3779b1);
-    for (let at = start; at < lastWord; at += 4)
-      hash = Math.imul((hash ^ (hash >>> 15)) + view.getInt32(at, true), 0x85ebca6b);
-    const entry = hash >>> shift;
+    const tail = end - 4;
+    const last = view.getInt32(tail, true);
+    const entry = longHash(block, start, end) >>> shift;
     const line = entry * LINE_WORDS;
+    lastString.place = entry;
 
     let differences = (words[line] ^ length) | (words[line + 1] ^ last);
-    for (let at = start, i = line + 2; at < lastWord; at += 4) differences |= words[i++] ^ view.getInt32(at, true);
+    for (let at = start, i = line + 2; at < tail; at += 4) differences |= words[i++] ^ view.getInt32(at, true);
     if (differences === 0) return strings[entry];
 
     words[line] = length;
     words[line + 1] = last;
-    for (let at = start, i = line + 2; at < lastWord; at += 4) words[i++] = view.getInt32(at, true);
+    for (let at = start, i = line + 2; at < tail; at += 4) words[i++] = view.getInt32(at, true);
     const text = this.decode(block, start, end);
     strings[entry] = text;
     this.long.missed();

@@ -1,6 +1,7 @@
 // What a stage remembers. `--state` saves all of it, so values must be JSON, bigints, any doubles, undefined, kept
 // events, Maps, Sets or typed arrays, at any depth. Anything else needs a `codec`.
 import type { Key } from '../event/key.js';
+import type { Path } from '../event/path.js';
 
 export interface StateCodec<T> {
   save(value: T): unknown;
@@ -28,6 +29,8 @@ export interface KeyedStateOptions<T> {
   readonly codec?: StateCodec<T>;
   /** @internal For a stage whose `process` does nothing but update this table. */
   readonly merge?: Merge<T>;
+  /** @internal The field that keys come from, if they do, so that the engine can look ahead. */
+  readonly keyedBy?: Path;
 }
 
 /** A bounded table. The functions given to `onEvict`, `take` and `drain` emit on behalf of the entry's events. */

@@ -5,6 +5,7 @@ import {
   type Key,
   objectFrom,
   optionKind,
+  type Path,
   type Stage,
   type StateCodec,
   UsageError,
@@ -55,6 +56,10 @@ export class Table {
     if (twice !== undefined) {
       throw new UsageError(`two fields would be named \`${twice}\``, 'rename a result, or a key with -k NAME=EXPR');
     }
+  }
+
+  get keyedBy(): Path | undefined {
+    return this.keys.length === 1 ? this.keys[0].expression.path : undefined;
   }
 
   /** Evaluates all operands before any group is changed, so an event that is rejected leaves no trace. */

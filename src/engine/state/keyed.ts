@@ -1,11 +1,13 @@
-import type { Key } from '../../event/key.js';
+import type { Event } from '../../event/event.js';
+import { type Key, lastString, STRING_PLACES } from '../../event/key.js';
+import type { Path } from '../../event/path.js';
 import type { KeyedState, KeyedStateOptions } from '../../processor/state.js';
 import type { Flow } from '../flow.js';
 import { type Held, including, type Receipt, releasing } from '../receipts.js';
 import type { Slot } from './slot.js';
 
 interface Entry<T> {
-  readonly key: Key;
+  key: Key;
   value: T;
   /** When it was last used. */
   stamp: number;
@@ -16,8 +18,15 @@ interface Entry<T> {
 
 /** All that a Map can hold. */
 const MOST_KEYS = 2 ** 24;
+/** A smaller Map stays in the processor's cache. */
+const SHORTCUTS_FROM = 2048;
+const REMOVED = -1;
 /** V8 hashes a longer string by its length alone, so a Map of them is searched one by one. */
 const LONGEST_HASHED = 16_383;
+
+/** Room for `warm` to work in. */
+const places: number[] = [0];
+const guesses: (Entry<unknown> | undefined)[] = [];
 
 function indexOf(key: Key): Key | bigint {
   if (typeof key !== 'string' || key.length <= LONGEST_HASHED) return key;
@@ -33,6 +42,8 @@ function indexOf(key: Key): Key | bigint {
 export class KeyedSlot<T> implements KeyedState<T>, Slot {
   readonly type = 'keyed';
   private table = new Map<Key | bigint, Entry<T>>();
+  /** By `lastString.place`. */
+  private shortcuts: (Entry<T> | undefined)[] | undefined = undefined;
   private uses = 0;
   private linked = false;
   private first: Entry<T> | undefined = undefined;
@@ -54,10 +65,28 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
   }
 
   get(key: Key): T | undefined {
-    const entry = this.table.get(indexOf(key));
+    const entry = this.shortcuts === undefined ? this.table.get(indexOf(key)) : this.find(key, this.shortcuts);
     if (entry === undefined) return undefined;
     this.touch(entry);
     return entry.value;
+  }
+
+  get isLarge(): boolean {
+    return this.shortcuts !== undefined;
+  }
+
+  /** Fetches what `get` will read for the keys of the first `count` events; see look-ahead.ts. */
+  warm(events: readonly Event[], count: number, path: Path): void {
+    const { shortcuts = [] } = this;
+    let fetched = 0;
+    for (let i = 0; i < count; i++) {
+      events[i].get(path);
+      places[i] = lastString.place;
+    }
+    for (let i = 0; i < count; i++) guesses[i] = shortcuts[places[i]];
+    for (let i = 0; i < count; i++) if (guesses[i]?.stamp === REMOVED) fetched++;
+    for (let i = 0; i < count; i++) if (typeof guesses[i]?.key === 'string') fetched++;
+    places[0] = fetched;
   }
 
   peek(key: Key): T | undefined {
@@ -79,6 +108,7 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
     const entry = this.table.get(indexOf(key));
     if (entry === undefined) return;
     this.table.delete(indexOf(key));
+    entry.stamp = REMOVED;
     if (this.linked) this.unlink(entry);
     releasing(entry.held, this.flow, () => use?.(entry.value));
   }
@@ -86,6 +116,7 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
   drain(use: (key: Key, value: T) => void): void {
     const entries = this.options.order === 'first-seen' ? [...this.table.values()] : this.byRecency();
     this.table = new Map();
+    this.shortcuts = undefined;
     this.linked = false;
     this.first = this.last = undefined;
     for (const { key, value, held } of entries) releasing(held, this.flow, () => use(key, value));
@@ -123,10 +154,23 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
     });
   }
 
+  /** A large Map costs several cache misses a look, one after another. */
+  private find(key: Key, shortcuts: (Entry<T> | undefined)[]): Entry<T> | undefined {
+    const { place } = lastString;
+    const guess = shortcuts[place];
+    if (guess !== undefined && guess.key === key && guess.stamp !== REMOVED) return guess;
+    const entry = this.table.get(indexOf(key));
+    // An equal string is slower to compare than the very same one.
+    if (entry !== undefined) entry.key = key;
+    shortcuts[place] = entry;
+    return entry;
+  }
+
   private insert(key: Key, value: T, stamp: number): Entry<T> {
     const entry = { key, value, stamp, held: undefined, older: undefined, newer: undefined };
     this.table.set(indexOf(key), entry);
     if (this.linked) this.append(entry);
+    if (this.table.size === SHORTCUTS_FROM) this.shortcuts ??= new Array(STRING_PLACES).fill(undefined);
     return entry;
   }
 

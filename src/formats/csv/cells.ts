@@ -62,6 +62,10 @@ export class Cells {
     return spelling === undefined ? text : parseNumber(spelling);
   }
 
+  warm(block: Block, start: number, end: number): void {
+    strings.warm(block, start, end);
+  }
+
   write(out: ByteWriter, block: Block, start: number, end: number): void {
     const { bytes } = block;
     const { syntax } = this;

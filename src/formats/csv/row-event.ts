@@ -106,6 +106,12 @@ export class RowEvent extends Event {
     return span < 0 ? undefined : readUsualTime(this.block, this.table[span], this.table[span + END]);
   }
 
+  override warm(path: Path): boolean {
+    const span = this.spanOf(path);
+    if (span >= 0) this.columns.cells.warm(this.block, this.table[span], this.table[span + END]);
+    return span !== UNNOTED;
+  }
+
   override pick(path: Path): Event {
     const span = this.spanOf(path);
     if (span >= 0) return new CellEvent(this.columns.cells, this.block, this.table[span], this.table[span + END]);

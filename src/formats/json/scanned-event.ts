@@ -75,6 +75,16 @@ export class ScannedEvent extends Event {
     return isText ? readUsualTime(block, table[span] + 1, table[span + END] - 1) : undefined;
   }
 
+  override warm(path: Path): boolean {
+    if (path.slot >= this.slots) return false;
+    const span = this.spanOf(path);
+    const start = this.table[span];
+    const end = this.table[span + END];
+    if (end === 0) return true;
+    strings.warm(this.block, start + 1, end - 1);
+    return this.block.bytes[start] === 0x22;
+  }
+
   override pick(path: Path): Event {
     if (path.slot >= this.slots) return super.pick(path);
     const span = this.spanOf(path);
