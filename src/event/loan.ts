@@ -16,13 +16,22 @@ const bitsFor = (size: number): number => 32 - Math.clz32(size - 1);
 /** The memory of one piece of work. It starts on an 8-byte boundary. */
 export class Loan {
   private taken: ArrayBuffer[] = [];
-  private blocks: Block[] = [];
+  private endings: (() => void)[] = [];
 
   /** @param isReturned false for memory that may be needed for any length of time, and is left to the collector */
   constructor(private readonly isReturned = true) {}
 
+  /** Whether memory of this size is used again. */
+  covers(size: number): boolean {
+    return this.isReturned && size >= 2 ** SMALLEST_BITS && size <= 2 ** LARGEST_BITS;
+  }
+
+  atEnd(ending: () => void): void {
+    if (this.isReturned) this.endings.push(ending);
+  }
+
   take(size: number): Buffer {
-    if (!this.isReturned || size < 2 ** SMALLEST_BITS || size > 2 ** LARGEST_BITS) return Buffer.allocUnsafeSlow(size);
+    if (!this.covers(size)) return Buffer.allocUnsafeSlow(size);
     const bits = bitsFor(size);
     const used = spare[bits].pop();
     if (used !== undefined) spareBytes -= used.byteLength;
@@ -40,21 +49,24 @@ export class Loan {
   /** A block for events to be views of. One that is read after the loan has ended throws, and never misreads. */
   block(bytes: Uint8Array): Block {
     const block = new Block(bytes);
-    if (this.isReturned) this.blocks.push(block);
+    this.atEnd(() => block.expire());
     return block;
   }
 
   /** The loan can then be used again. */
   end(): void {
-    for (const block of this.blocks) block.expire();
+    for (const ending of this.endings) ending();
     for (const memory of this.taken) {
       if (spareBytes + memory.byteLength > MOST_SPARE_BYTES) continue;
       spare[bitsFor(memory.byteLength)].push(memory);
       spareBytes += memory.byteLength;
     }
     this.taken = [];
-    this.blocks = [];
+    this.endings = [];
   }
 }
 
 export const FOR_GOOD: Loan = new Loan(false);
+
+// V8 takes fields for constant until one changes, and then discards the code that it has optimised by then.
+Block.of('').expire();

@@ -1,5 +1,4 @@
 import { RunError } from '../event/errors.js';
-import { FOR_GOOD, type Loan } from '../event/loan.js';
 import type { Format } from './format.js';
 import { readAt } from './input.js';
 
@@ -25,9 +24,12 @@ export interface Chunk {
   readonly content: Uint8Array | FileRange;
 }
 
-export function bytesOf(content: Chunk['content'], loan: Loan = FOR_GOOD): Uint8Array {
+export function bytesOf(
+  content: Chunk['content'],
+  allocate: (length: number) => Buffer = Buffer.allocUnsafeSlow,
+): Uint8Array {
   if (content instanceof Uint8Array) return content;
-  const bytes = readAt(content.fd, content.start, loan.take(content.length));
+  const bytes = readAt(content.fd, content.start, allocate(content.length));
   if (bytes.length < content.length)
     throw new RunError(`${content.path ?? 'the input file'} shrank while it was being read`);
   return bytes;

@@ -27,6 +27,8 @@ export interface Batch {
  * and another open it.
  */
 export interface Codec {
+  /** Memory from which `scan` is quickest. */
+  room?(length: number, loan: Loan): Buffer;
   scan(bytes: Uint8Array, loan: Loan): Int32Array;
   open(block: Block, table: Int32Array): Batch;
 }

@@ -2,6 +2,7 @@ import type { Block } from '../event/byte-writer.js';
 import { Event, Shape } from '../event/event.js';
 import type { Loan } from '../event/loan.js';
 import type { Path } from '../event/path.js';
+import { bytesOf, type Chunk } from './chunk.js';
 import { type Batch, type Codec, type Fault, type Limits, oversizeFault, PREVIEW_BYTES } from './codec.js';
 import type { CsvSyntax } from './csv/syntax.js';
 import { type JsonSyntax, jsonCodec } from './json/codec.js';
@@ -38,6 +39,14 @@ export class Codecs {
     return import('./csv/index.js').then((csv) => {
       this.csv = csv;
     });
+  }
+
+  /** A chunk's bytes, for `scan`. */
+  read(format: Format, content: Chunk['content'], loan: Loan): Uint8Array {
+    const codec = this.codecOf(format.syntax);
+    return bytesOf(content, (length) =>
+      codec.room && loan.covers(length) ? codec.room(length, loan) : loan.take(length),
+    );
   }
 
   scan(format: Format, bytes: Uint8Array, loan: Loan): Int32Array {

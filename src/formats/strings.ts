@@ -26,6 +26,8 @@ class Lines {
     private readonly ways: number,
     private readonly mostBits: number,
   ) {
+    // Twice, so that V8 does not take the fields for constant, and discard its code when they change.
+    this.allocate(1);
     this.allocate(FIRST_BITS);
   }
 

@@ -26,11 +26,16 @@ export class Wasm<Exports> {
     this.bytes = Buffer.from(memory.buffer);
   }
 
-  /** Copies the input in, and returns its end. */
+  /** The place for an input of this length. */
+  room(at: number, length: number): Buffer {
+    this.reserve(at + length + PADDING);
+    return this.bytes.subarray(at, at + length);
+  }
+
+  /** Copies the input in, unless it was put in its `room`, and returns its end. */
   load(input: Uint8Array, at: number): number {
     const end = at + input.length;
-    this.reserve(end + PADDING);
-    this.bytes.set(input, at);
+    if (input.buffer !== this.bytes.buffer || input.byteOffset !== at) this.room(at, input.length).set(input);
     this.bytes.fill(0, end, end + PADDING);
     return end;
   }

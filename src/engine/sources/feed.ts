@@ -1,4 +1,4 @@
-import { bytesOf, type Chunk } from '../../formats/chunk.js';
+import type { Chunk } from '../../formats/chunk.js';
 import type { Delivery } from '../../processor/handlers.js';
 import type { Instance } from '../instance.js';
 import type { Link } from '../port.js';
@@ -117,7 +117,7 @@ export async function decodeChunk(run: Run, source: Instance, { format, content 
   await codecs.prepare(format);
   const loan = run.newLoan();
   const decode = (): Decoded => {
-    const bytes = bytesOf(content, loan);
+    const bytes = codecs.read(format, content, loan);
     return { content: codecs.open(format, loan.block(bytes), codecs.scan(format, bytes, loan)), loan };
   };
   return meter ? meter.measure(source, decode) : decode();

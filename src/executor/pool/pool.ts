@@ -16,6 +16,8 @@ import { type PoolOrders, TICKET_WIDTH, type Ticket } from './orders.js';
 
 /** Chunks in flight for each thread. Enough that none runs dry while the main one is busy. */
 const CHUNKS_PER_THREAD = 8;
+/** Chunks that the main thread scans before their turn. Each takes memory, which is dear to touch for the first time. */
+const MOST_OWN_AHEAD = 3;
 const RING_BYTES = 4 * 1024 * 1024;
 const SMALLEST_SLAB = 1280 * 1024;
 
@@ -132,7 +134,7 @@ export class Pool implements Offload {
 
   /** The oldest chunk that no worker has begun, unless this thread has its share already. */
   private takeBack(): Task | undefined {
-    if (this.isStatic || this.ownAhead >= CHUNKS_PER_THREAD || !this.queues[0].tryRead(this.ticket)) return undefined;
+    if (this.isStatic || this.ownAhead >= MOST_OWN_AHEAD || !this.queues[0].tryRead(this.ticket)) return undefined;
     this.ownAhead++;
     return this.settle(this.ticket[0], { own: {} });
   }

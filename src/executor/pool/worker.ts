@@ -1,6 +1,6 @@
 import { Queue, RingWriter } from '../../channel/index.js';
 import { Loan } from '../../event/loan.js';
-import { bytesOf, type FileRange } from '../../formats/chunk.js';
+import type { FileRange } from '../../formats/chunk.js';
 import type { Format } from '../../formats/format.js';
 import type { CatalogueEntry } from '../../processor/registry.js';
 import { registryOf } from '../blueprint.js';
@@ -26,7 +26,9 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
     if (json !== known?.json) known = { json, format: JSON.parse(json) };
     const { format } = known;
     await region.prepare(format);
-    const bytes = inSlab ? Buffer.from(slabs, slab * slabBytes, length) : readRange({ fd, start, length }, loan);
+    const bytes = inSlab
+      ? Buffer.from(slabs, slab * slabBytes, length)
+      : readRange(region, format, { fd, start, length }, loan);
     const assignment = { ticket: slab, root, format, senderHasBytes: inSlab, mayGather: mayGather === 1 };
     replies.write(bytes ? region.work({ ...assignment, bytes }) : redo(slab));
     loan.end();
@@ -34,9 +36,9 @@ export async function servePool(orders: PoolOrders, catalogue: readonly Catalogu
 }
 
 /** A failure is left to the main thread, which either meets it too or has already given the file up. */
-function readRange(range: FileRange, loan: Loan): Uint8Array | undefined {
+function readRange({ run }: Region, format: Format, range: FileRange, loan: Loan): Uint8Array | undefined {
   try {
-    return bytesOf(range, loan);
+    return run.codecs.read(format, range, loan);
   } catch {
     return undefined;
   }

@@ -41,7 +41,7 @@ export class Replies {
     let batch: Batch | undefined;
     if (header.type === 'scan' || table.length > 0) {
       await run.codecs.prepare(chunk.format);
-      const block = loan.block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content, loan));
+      const block = loan.block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content, (size) => loan.take(size)));
       batch = run.codecs.open(chunk.format, block, intsView(table));
     }
     if (header.type === 'log') {

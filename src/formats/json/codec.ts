@@ -27,6 +27,7 @@ export interface JsonSyntax {
 
 export function jsonCodec(scanner: JsonScanner, { elementsOf }: JsonSyntax): Codec {
   return {
+    room: (length, loan) => scanner.room(length, loan),
     scan: (bytes, loan) => scanner.scan(bytes, elementsOf !== undefined, loan),
     open: (block, table) => new JsonBatch(block, table, scanner.slots, scanner.maxDepth, elementsOf),
   };

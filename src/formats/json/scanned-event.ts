@@ -1,4 +1,4 @@
-import type { Block, ByteWriter } from '../../event/byte-writer.js';
+import { Block, type ByteWriter } from '../../event/byte-writer.js';
 import { Event, NULL_EVENT } from '../../event/event.js';
 import { parseJson } from '../../event/json.js';
 import type { Path } from '../../event/path.js';
@@ -127,3 +127,6 @@ export class ScannedEvent extends Event {
     else out.copy(this.block, start, end);
   }
 }
+
+/** A full collection that finds no event forgets their shape, and with it all the code optimised for them. */
+export const SPECIMEN: Event = new ScannedEvent(Block.of('0'), Int32Array.of(0, 1), 0, 0, 0);

@@ -23,22 +23,51 @@ const FRAME_SIZE = 16;
 /** Runs the WebAssembly scanner for one set of paths. */
 export class JsonScanner {
   readonly slots: number;
+  private own: Instance | undefined;
+  private readonly spare: Instance[] = [];
+  private readonly lent = new WeakMap<ArrayBufferLike, Instance>();
+
+  constructor(
+    private readonly paths: readonly Path[],
+    readonly maxDepth: number,
+  ) {
+    this.slots = paths.length;
+  }
+
+  /** Memory to read a chunk into, where it can be scanned without a copy. A whole instance is lent with it. */
+  room(length: number, loan: Loan): Buffer {
+    const instance = this.spare.pop() ?? new Instance(this.paths, this.maxDepth);
+    const room = instance.room(length);
+    this.lent.set(room.buffer, instance);
+    loan.atEnd(() => this.spare.push(instance));
+    return room;
+  }
+
+  /** The table (see table.ts) of the records in `bytes`, or of the marked `elements` of arrays. */
+  scan(bytes: Uint8Array, elements: boolean, loan: Loan): Int32Array {
+    const lent = this.lent.get(bytes.buffer);
+    if (lent !== undefined) return lent.scan(bytes, elements, loan);
+    this.own ??= new Instance(this.paths, this.maxDepth);
+    return this.own.scan(bytes, elements, loan);
+  }
+}
+
+class Instance {
   private readonly wasm = new Wasm<ScannerExports>(jsonScanner);
   private readonly input: number;
   private readonly rowCells: number;
 
-  constructor(
-    paths: readonly Path[],
-    readonly maxDepth: number,
-  ) {
-    this.slots = paths.length;
+  constructor(paths: readonly Path[], maxDepth: number) {
     this.rowCells = cellsPerRow(paths.length);
     const stack = aligned(this.writeTrie(paths));
     this.input = aligned(stack + maxDepth * FRAME_SIZE);
     this.wasm.exports.configure(TRIE, GUESSES, stack, maxDepth, this.rowCells * 4);
   }
 
-  /** The table (see table.ts) of the records in `bytes`, or of the marked `elements` of arrays. */
+  room(length: number): Buffer {
+    return this.wasm.room(this.input, length);
+  }
+
   scan(bytes: Uint8Array, elements: boolean, loan: Loan): Int32Array {
     const { wasm, input } = this;
     const { position, line, scan } = wasm.exports;
