@@ -1,4 +1,5 @@
 import { ChannelError, checkInteger, End } from './channel.js';
+import { copyInto } from './copy.js';
 import { cursorOf, FRAME_HEADER, frameSize, framesOf, type RingHandle, TAIL, WRAP } from './ring.js';
 import { type Condition, type WaitOptions, waitAny, waitAnyAsync } from './wait.js';
 
@@ -113,7 +114,7 @@ export class RingReader extends End {
 
   private takePiece(missing: number, isLast: boolean): boolean {
     const message = this.unfinished ?? new Uint8Array(missing);
-    message.set(this.view(), message.length - missing);
+    copyInto(message, this.view(), message.length - missing);
     this.release();
     this.unfinished = isLast ? undefined : message;
     if (isLast) {

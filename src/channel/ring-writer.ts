@@ -1,4 +1,5 @@
 import { End } from './channel.js';
+import { copyInto } from './copy.js';
 import { cursorOf, FRAME_HEADER, frameSize, framesOf, type RingHandle, TAIL, WRAP } from './ring.js';
 import { type Condition, type WaitOptions, waitAny, waitAnyAsync } from './wait.js';
 
@@ -48,10 +49,10 @@ export class RingWriter extends End {
     if (length > this.longestPayload || this.unfinished) return this.tryWritePieces(message, length);
     let at = this.reserve(length, 0);
     if (at < 0) return false;
-    if (message instanceof Uint8Array) this.bytes.set(message, at);
+    if (message instanceof Uint8Array) copyInto(this.bytes, message, at);
     else {
       for (const part of message) {
-        this.bytes.set(part, at);
+        copyInto(this.bytes, part, at);
         at += part.length;
       }
     }
@@ -149,7 +150,7 @@ function copyRange(parts: readonly Uint8Array[], from: number, target: Uint8Arra
   let at = -from;
   for (const part of parts) {
     if (at >= target.length) return;
-    if (at + part.length > 0) target.set(part.subarray(Math.max(0, -at), target.length - at), Math.max(0, at));
+    if (at + part.length > 0) copyInto(target, part.subarray(Math.max(0, -at), target.length - at), Math.max(0, at));
     at += part.length;
   }
 }

@@ -88,14 +88,18 @@ export class Run {
     return this.instances.filter(({ node }) => node.kind === 'source');
   }
 
-  /** Memory for one chunk. It is used again after the chunk's passage, unless something might keep its events. */
-  newLoan(): Loan {
+  /** Whether a chunk's memory can be used again after its passage. Ask only once the stages are made. */
+  get reusesMemory(): boolean {
     // Built-in stages store only `event.keep()`. A plugin need not, and waiting steps hold events as they are.
     const isPlugin = (word: string): boolean => this.registry.find(word)?.family === 'plugins';
     this.keepsEvents ??= this.instances.some(
       ({ node, isAsynchronous }) => isAsynchronous || (node.kind !== 'stateless' && node.words.some(isPlugin)),
     );
-    return this.keepsEvents ? FOR_GOOD : new Loan();
+    return !this.keepsEvents;
+  }
+
+  newLoan(): Loan {
+    return this.reusesMemory ? new Loan() : FOR_GOOD;
   }
 
   /** Ends the input after the current event. What came before it is still delivered. */

@@ -303,6 +303,12 @@ export class StageServices implements Stage {
 
   private decodeContext(): DecodeContext {
     const { limits, chunkBytes } = this.run.settings;
-    return { limits, chunkBytes, signal: this.signal, warn: (message) => this.warn(message) };
+    return {
+      limits,
+      chunkBytes,
+      signal: this.signal,
+      reusesMemory: this.run.reusesMemory,
+      warn: (message) => this.warn(message),
+    };
   }
 }

@@ -1,5 +1,6 @@
 // Fresh memory for each chunk costs more than scanning it: page faults, cold caches, and a full collection for every
 // 64 MB. So memory is lent, and used again while it is still warm.
+import { copyInto } from '../channel/copy.js';
 import { Block } from './byte-writer.js';
 
 /** Sizes are powers of two. Smaller memory is cheap to allocate, and larger is too much to keep. */
@@ -42,7 +43,7 @@ export class Loan {
 
   copy(bytes: Uint8Array): Buffer {
     const copy = this.take(bytes.length);
-    copy.set(bytes);
+    copyInto(copy, bytes);
     return copy;
   }
 
@@ -67,6 +68,20 @@ export class Loan {
 }
 
 export const FOR_GOOD: Loan = new Loan(false);
+
+const lenders = new WeakMap<Uint8Array, () => void>();
+
+/** Marks a stream's piece as wanted back. Returning it is optional: what is never returned is left to the collector. */
+export function lend(piece: Uint8Array, onReturn: () => void): Uint8Array {
+  lenders.set(piece, onReturn);
+  return piece;
+}
+
+/** For the last reader of a piece, once nothing refers to its bytes. */
+export function giveBack(piece: Uint8Array): void {
+  lenders.get(piece)?.();
+  lenders.delete(piece);
+}
 
 // V8 takes fields for constant until one changes, and then discards the code that it has optimised by then.
 Block.of('').expire();

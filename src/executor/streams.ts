@@ -20,11 +20,17 @@ function stdinOffset(): number | undefined {
   }
 }
 
+async function* piped(): AsyncGenerator<Uint8Array> {
+  yield* (await import('./pipe.js')).pipeStream(0);
+}
+
 const stdin: Host['stdin'] = (options, context, expectBytes) => {
   const status = fstatSync(0);
   const start = status.isFile() && status.size > 0 ? stdinOffset() : undefined;
   if (status.isFile()) expectBytes(status.size - (start ?? 0));
-  const input: ByteInput = start === 0 ? { name: 'stdin', fd: 0 } : { name: 'stdin', stream: process.stdin };
+  const isPipe = (status.isFIFO() || status.isSocket()) && process.platform !== 'win32';
+  const input: ByteInput =
+    start === 0 ? { name: 'stdin', fd: 0 } : { name: 'stdin', stream: isPipe ? piped() : process.stdin };
   return decode(input, options, context);
 };
 

@@ -137,8 +137,8 @@ class Decoder {
 
   private framing(syntax: Syntax, newCutter: () => Cutter): Framing {
     const { contains, label, fields } = this.options;
-    const { limits, chunkBytes, signal } = this.context;
+    const { limits, chunkBytes, signal, reusesMemory } = this.context;
     const origin = { name: this.input.name, linesBefore: 0 };
-    return { limits, chunkBytes, signal, format: { syntax, contains, label, fields }, origin, newCutter };
+    return { limits, chunkBytes, signal, reusesMemory, format: { syntax, contains, label, fields }, origin, newCutter };
   }
 }

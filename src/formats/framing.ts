@@ -1,5 +1,7 @@
 // Cuts UTF-8 text into chunks of whole records, and passes over records that are too large to hold.
+
 import { fstatSync } from 'node:fs';
+import { giveBack } from '../event/loan.js';
 import type { Origin } from './chunk.js';
 import { oversizeFault, PREVIEW_BYTES } from './codec.js';
 import { type Cutter, NO_CUT } from './cutter.js';
@@ -45,6 +47,20 @@ function gap(lines: number, { origin }: Framing): Piece {
   };
 }
 
+const adjoins = (first: Uint8Array, second: Uint8Array): boolean =>
+  first.buffer === second.buffer && first.byteOffset + first.length === second.byteOffset;
+
+function joined(parts: readonly Buffer[]): Buffer {
+  if (!parts.every((part, i) => i === 0 || adjoins(parts[i - 1], part))) return Buffer.concat(parts);
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  return Buffer.from(parts[0].buffer, parts[0].byteOffset, length);
+}
+
+/** A record left open in other memory must be copied to join its end. A short first chunk keeps that copy small. */
+function isCostlyToJoin(open: Buffer | undefined, next: Uint8Array): boolean {
+  return open !== undefined && !adjoins(open, next) && next.length > 32 * WINDOW_BYTES;
+}
+
 export async function* streamPieces(stream: ByteStream, framing: Framing): AsyncGenerator<Piece> {
   const { format, origin } = framing;
   let cutter = framing.newCutter();
@@ -52,15 +68,19 @@ export async function* streamPieces(stream: ByteStream, framing: Framing): Async
   let openBytes = 0;
   /** Set while an oversize record is being passed over. */
   let skippedLines: number | undefined;
+  /** The stream's pieces that no later chunk than the open one has a part of. */
+  const spent: Uint8Array[] = [];
   const close = (): Piece => {
-    const content = open.length === 1 ? open[0] : Buffer.concat(open);
+    const chunk = { format, origin, content: joined(open) };
+    const returned = spent.splice(0);
     [open, openBytes] = [[], 0];
-    return { chunk: { format, origin, content } };
+    return { chunk, after: () => returned.forEach(giveBack) };
   };
 
   for await (const bytes of stream) {
     for (let at = 0; at < bytes.length; ) {
-      let piece = asBuffer(bytes.subarray(at, at + stride(openBytes, framing)));
+      const most = at === 0 && isCostlyToJoin(open.at(-1), bytes) ? WINDOW_BYTES : Infinity;
+      let piece = asBuffer(bytes.subarray(at, at + Math.min(most, stride(openBytes, framing))));
       at += piece.length;
       if (skippedLines !== undefined) {
         const end = cutter.skip(piece);
@@ -80,6 +100,7 @@ export async function* streamPieces(stream: ByteStream, framing: Framing): Async
       skippedLines = open.reduce((sum, part) => sum + countOf(part, 0x0a), 0);
       [open, openBytes] = [[], 0];
     }
+    if (framing.reusesMemory && skippedLines === undefined) spent.push(bytes);
   }
   if (open.length > 0 && !framing.signal.aborted) yield close();
 }

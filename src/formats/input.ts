@@ -23,6 +23,8 @@ export interface DecodeContext {
   readonly chunkBytes: number;
   /** Once aborted, the input's end is not the end of a record. */
   readonly signal: AbortSignal;
+  /** Whether nothing refers to a piece's bytes once its `after` has been called. */
+  readonly reusesMemory?: boolean;
   warn(message: string): void;
 }
 

@@ -14,6 +14,12 @@ const LONGEST_CACHED = 4 * (LINE_WORDS - 1);
 /** A table starts small, for the sake of short runs, and grows while it keeps missing. */
 const FIRST_BITS = 7;
 
+const OTHER_FIELDS = 64;
+/** Enough to fill a table, since even values that do repeat must first be met. */
+const MOST_CREDIT = STRING_PLACES / 2;
+const MISS_COST = 2;
+const READS_TO_REST = 64 * MOST_CREDIT;
+
 class Lines {
   shift!: number;
   words!: Int32Array;
@@ -76,13 +82,17 @@ function longHash({ view }: Block, start: number, end: number): number {
 export class StringCache {
   private readonly short = new Lines(4, Math.log2(STRING_PLACES / 4));
   private readonly long = new Lines(1, Math.log2(STRING_PLACES / 2));
+  /** By field. Each read adds one and each miss takes some away. Below 1, the field is resting. */
+  private readonly credits = new Float64Array(OTHER_FIELDS + 1).fill(MOST_CREDIT);
   private turn = 0;
 
   constructor(private readonly decode: Decode) {}
 
-  read(block: Block, start: number, end: number): string {
+  /** @param field which of the first 64 fields this is a value of, if known */
+  read(block: Block, start: number, end: number, field: number = OTHER_FIELDS): string {
     const length = end - start;
-    if (length > LONGEST_SHORT) return this.readLong(block, start, end);
+    if (++this.credits[field] <= 0) return this.decode(block, start, end);
+    if (length > LONGEST_SHORT) return this.readLong(block, start, end, field);
     if (length === 0) return '';
     const first = firstWord(block, start, length);
     const middle = middleWord(block, start, length);
@@ -96,6 +106,7 @@ export class StringCache {
         return strings[at >> 2];
       }
     }
+    this.charge(field);
     return this.addShort(line, length, first, middle, last, this.decode(block, start, end));
   }
 
@@ -127,7 +138,15 @@ export class StringCache {
     return text;
   }
 
-  private readLong(block: Block, start: number, end: number): string {
+  /** A field whose values seldom repeat would only evict those that do, so for a while it goes without. */
+  private charge(field: number): void {
+    const { credits } = this;
+    const credit = Math.min(MOST_CREDIT, credits[field]) - MISS_COST;
+    // The first miss after a rest finds the credit at 1, and renews it.
+    credits[field] = credit < 0 ? MOST_CREDIT : credit > 0 ? credit : -READS_TO_REST;
+  }
+
+  private readLong(block: Block, start: number, end: number, field: number): string {
     const length = end - start;
     if (length > LONGEST_CACHED) return this.decode(block, start, end);
     const { view } = block;
@@ -148,6 +167,7 @@ export class StringCache {
     const text = this.decode(block, start, end);
     strings[entry] = text;
     this.long.missed();
+    this.charge(field);
     return text;
   }
 }

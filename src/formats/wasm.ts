@@ -1,3 +1,4 @@
+import { copyInto } from '../channel/copy.js';
 import type { Loan } from '../event/loan.js';
 
 const PAGE = 65_536;
@@ -35,7 +36,7 @@ export class Wasm<Exports> {
   /** Copies the input in, unless it was put in its `room`, and returns its end. */
   load(input: Uint8Array, at: number): number {
     const end = at + input.length;
-    if (input.buffer !== this.bytes.buffer || input.byteOffset !== at) this.room(at, input.length).set(input);
+    if (input.buffer !== this.bytes.buffer || input.byteOffset !== at) copyInto(this.room(at, input.length), input);
     this.bytes.fill(0, end, end + PADDING);
     return end;
   }

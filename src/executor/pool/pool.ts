@@ -1,3 +1,4 @@
+import { copyInto } from '../../channel/copy.js';
 import { createQueue, createRing, Queue, RingReader, waitAnyAsync } from '../../channel/index.js';
 import type { Instance } from '../../engine/instance.js';
 import type { Run } from '../../engine/run.js';
@@ -97,7 +98,7 @@ export class Pool implements Offload {
     if (slab === undefined) return undefined;
 
     const room = new Uint8Array(this.slabs, slab * this.slabBytes, this.slabBytes);
-    if (inSlab) room.set(content);
+    if (inSlab) copyInto(room, content);
     room.set(format, used);
     const task = { chunk, source };
     this.tasks.set(slab, task);

@@ -59,7 +59,7 @@ export class Replies {
   private recount(source: Instance, { format, content }: Chunk, rows: number): void {
     const { run, blueprint, plan } = this;
     if (!run.settings.timing) return;
-    const bytes = bytesOf(content);
+    const bytes = Buffer.from(bytesOf(content));
     this.counted = this.counted.then(async () => {
       const region = await Region.open(blueprint, plan, run.registry, run.host.env);
       await region.prepare(format);

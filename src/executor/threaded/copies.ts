@@ -119,7 +119,13 @@ class Copies implements Execution {
     this.dealing = true;
     const { host, settings, threading } = this.job;
     const { signal } = this.reading;
-    const context = { limits: settings.limits, chunkBytes: settings.chunkBytes, signal, warn: host.warn };
+    const context = {
+      limits: settings.limits,
+      chunkBytes: settings.chunkBytes,
+      signal,
+      reusesMemory: true,
+      warn: host.warn,
+    };
     try {
       const input = host.stdin(options, context, (bytes) => {
         this.stdinBytes += bytes;

@@ -13,7 +13,6 @@ export async function deal(
   const open = [...rings];
   for await (const delivery of input) {
     const parcel = parcelOf(delivery);
-    delivery.after?.(true);
     for (let dealt = false; !dealt; ) {
       if (open.length === 0) return;
       const [ring] = open.splice(inTurn ? 0 : await waitAnyAsync(open.map(({ writable }) => writable)), 1);
@@ -26,6 +25,7 @@ export async function deal(
         if (!(error instanceof ChannelError)) throw error;
       }
     }
+    delivery.after?.(true);
   }
 }
 

@@ -19,14 +19,13 @@ const NODE_SPAN: usize = 24;
 // Logs repeat their keys in the same order. A guess holds the bytes, from quote to colon, that followed a given key
 // last time, and what they meant; when they come again one comparison replaces scanning and the trie.
 const GUESS_SIZE: usize = 64;
-const GUESS_COUNT: u32 = 1024;
 const GUESS_MASK: usize = 32;
 const GUESS_LENGTH: usize = 36;
+/** One more than the parent's address, so that 0 is no guess. */
 const GUESS_PARENT: usize = 40;
 const GUESS_TARGET: usize = 44;
 const GUESS_FLAGS: usize = 48;
 const GUESS_NEXT: usize = 52;
-const NO_GUESS: usize = 1;
 
 const FRAME_SIZE: usize = 16;
 const FAILED: usize = 0;
@@ -50,7 +49,6 @@ export function configure(trieAt: usize, guessesAt: usize, stackAt: usize, maxDe
   stack = stackAt;
   stackEnd = stackAt + maxDepth * FRAME_SIZE;
   rowSize = bytesPerRow;
-  for (let i: u32 = 0; i < GUESS_COUNT; i++) store<usize>(guesses + i * GUESS_SIZE, NO_GUESS, GUESS_PARENT);
 }
 
 function isBlank(code: u32): bool {
@@ -173,12 +171,12 @@ function learnKey(start: usize, parent: usize, frame: usize, guess: usize): usiz
   const text = load<u64>(start) << (length < 8 ? <u64>(64 - 8 * length) : 0);
   const tail = <u64>(length < 8 ? 0 : load<u32>(at - 4));
   // biome-ignore lint/correctness/noPrecisionLoss: a u64 in AssemblyScript
-  const hash = <u32>(((text + (tail << 5) + <u64>(frame + length + parent)) * 0x9e3779b97f4a7c15) >> 54);
+  const hash = <u32>(((text + (tail << 5) + <u64>(frame + length + parent)) * 0x9e3779b97f4a7c15) >> 52);
   v128.store(guess, v128.load(start));
   v128.store(guess, v128.load(start, 16), 16);
   store<u32>(guess, <u32>(((<u64>1) << length) - 1), GUESS_MASK);
   store<usize>(guess, length, GUESS_LENGTH);
-  store<usize>(guess, length <= 32 && line === lineBefore ? parent : NO_GUESS, GUESS_PARENT);
+  store<usize>(guess, length <= 32 && line === lineBefore ? parent + 1 : 0, GUESS_PARENT);
   store<usize>(guess, target, GUESS_TARGET);
   store<i32>(guess, flags, GUESS_FLAGS);
   store<usize>(guess, guesses + hash * GUESS_SIZE, GUESS_NEXT);
@@ -190,7 +188,7 @@ function isGuessed(at: usize, parent: usize, guess: usize): bool {
   const first = i8x16.bitmask(i8x16.eq(v128.load(at), v128.load(guess)));
   const second = i8x16.bitmask(i8x16.eq(v128.load(at, 16), v128.load(guess, 16)));
   const differences = ~(first | (second << 16)) & load<u32>(guess, GUESS_MASK);
-  return (differences | (load<usize>(guess, GUESS_PARENT) ^ parent)) === 0;
+  return (differences | (load<usize>(guess, GUESS_PARENT) ^ (parent + 1))) === 0;
 }
 
 /** Checks one value and notes its wanted spans, as offsets from `input`, in `row`. Returns its end, or FAILED. */

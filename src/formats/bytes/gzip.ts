@@ -1,13 +1,15 @@
 import { constants, createGunzip, type Gunzip, gunzipSync, type ZlibOptions } from 'node:zlib';
 import type { ByteStream } from '../input.js';
 
-const OUTPUT_BYTES = 1024 * 1024;
+const OUTPUT_BYTES = 1_000_000;
 /** How much of an archive's start is kept for `salvage`. */
 const KEPT_BYTES = 4 * OUTPUT_BYTES;
 
 /** Inflates on Node's thread pool, a few buffers ahead of the consumer. */
 export async function* gunzip(stream: ByteStream, damaged: (how: string) => Error): AsyncGenerator<Uint8Array> {
-  const inflater = createGunzip({ chunkSize: OUTPUT_BYTES, highWaterMark: 2 * OUTPUT_BYTES } as ZlibOptions);
+  // As objects, waiting buffers are handed over one by one and not copied into one.
+  const options = { chunkSize: OUTPUT_BYTES, readableObjectMode: true, readableHighWaterMark: 4 };
+  const inflater = createGunzip(options as ZlibOptions);
   const feeder = new Feeder(inflater);
   let failure: NodeJS.ErrnoException | undefined;
   let fed = false;

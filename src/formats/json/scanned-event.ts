@@ -14,9 +14,9 @@ const strings = new StringCache((block, start, end) => {
   return text.includes('\\') ? JSON.parse(`"${text}"`) : text;
 });
 
-function decode(block: Block, start: number, end: number, flags: number): Value {
+function decode(block: Block, start: number, end: number, flags: number, slot?: number): Value {
   const first = block.bytes[start];
-  if (first === 0x22) return strings.read(block, start + 1, end - 1);
+  if (first === 0x22) return strings.read(block, start + 1, end - 1, slot);
   if (first <= 0x39) return readNumber(block, start, end);
   if (first === 0x6e) return null;
   if (first === 0x74 || first === 0x66) return first === 0x74;
@@ -55,7 +55,7 @@ export class ScannedEvent extends Event {
     if (path.slot >= this.slots) return super.get(path);
     const span = this.spanOf(path);
     const end = this.table[span + END];
-    return end === 0 ? null : decode(this.block, this.table[span], end, this.flags);
+    return end === 0 ? null : decode(this.block, this.table[span], end, this.flags, path.slot);
   }
 
   override find(path: Path): Value | undefined {

@@ -13,7 +13,7 @@ interface ScannerExports {
 }
 
 const GUESSES = 1024;
-const GUESSES_SIZE = 65_536;
+const GUESSES_SIZE = 64 * 4096;
 const TABLE = GUESSES + GUESSES_SIZE;
 const TABLE_END = TABLE + 512 * 1024;
 const TRIE = TABLE_END + 64;

@@ -1,0 +1,80 @@
+// Reads a pipe in large pieces, into memory that is used again. `process.stdin` allocates anew for every 64 KiB.
+import { Socket, type SocketConstructorOpts } from 'node:net';
+import { Loan, lend } from '../event/loan.js';
+
+const SLAB_BYTES = 1_000_000;
+/** A read this large means that the writer is ahead of us, so more is worth a moment's wait. */
+const FULL_READ = 16 * 1024;
+const MOMENT_MS = 5;
+
+/** Memory that goes back once it is full and every piece of it has been returned. */
+class Slab {
+  filled = 0;
+  private handed = 0;
+  private holders = 1;
+  private readonly loan = new Loan();
+  readonly bytes = this.loan.take(SLAB_BYTES);
+
+  get hasNews(): boolean {
+    return this.filled > this.handed;
+  }
+
+  news(): Uint8Array {
+    const piece = this.bytes.subarray(this.handed, this.filled);
+    this.handed = this.filled;
+    this.holders++;
+    return lend(piece, () => this.release());
+  }
+
+  release(): void {
+    if (--this.holders === 0) this.loan.end();
+  }
+}
+
+export async function* pipeStream(fd: number): AsyncGenerator<Uint8Array> {
+  const ready: Uint8Array[] = [];
+  let slab = new Slab();
+  let timer: NodeJS.Timeout | undefined;
+  let ended: { readonly error?: unknown } | undefined;
+  let wake = (): void => {};
+
+  function handOver(): void {
+    clearTimeout(timer);
+    timer = undefined;
+    if (slab.hasNews) ready.push(slab.news());
+    wake();
+  }
+
+  /** Returning false pauses the socket. */
+  function callback(count: number): boolean {
+    slab.filled += count;
+    const isFull = SLAB_BYTES - slab.filled < FULL_READ;
+    if (isFull || (count < FULL_READ && timer === undefined)) handOver();
+    else timer ??= setTimeout(handOver, MOMENT_MS);
+    if (!isFull) return true;
+    slab.release();
+    slab = new Slab();
+    return false;
+  }
+
+  function end(error?: unknown): void {
+    ended ??= { error };
+    handOver();
+  }
+
+  const onread = { buffer: () => slab.bytes.subarray(slab.filled), callback };
+  const socket = new Socket({ fd, readable: true, writable: false, onread } as SocketConstructorOpts);
+  socket.on('end', end).on('error', end);
+  try {
+    for (;;) {
+      if (ready.length <= 1) socket.resume();
+      if (ready.length > 0) yield ready.shift() as Uint8Array;
+      else if (ended) break;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+    if (ended.error) throw ended.error;
+  } finally {
+    clearTimeout(timer);
+    socket.destroy();
+  }
+}
