@@ -4,6 +4,7 @@ import {
   Event,
   expression,
   field,
+  type Path,
   type Pattern,
   pattern,
   toggle,
@@ -18,6 +19,9 @@ import { parseLogfmt } from './parsing/logfmt.js';
 import { parseSyslog } from './parsing/syslog.js';
 
 const FORMATS = { logfmt: parseLogfmt, graphite: parseGraphite, syslog: parseSyslog, combined: parseCombined };
+
+/** Beyond this many fields, building the object anew is cheaper than splicing each in. */
+const MOST_SPLICES = 8;
 
 function patternParser(regex: Pattern): Parser {
   const named = regex.groupNames.flatMap((name, group) => (name === undefined ? [] : [{ name, group }]));
@@ -79,9 +83,14 @@ export default defineProcessor({
     if (format !== undefined) parsers.push(format === 'logfmt' ? typed(parseLogfmt) : FORMATS[format]);
     if (parsers.length === 0) throw new UsageError('there is nothing to parse by', 'give -p PATTERN or --format NAME');
     const textOf = operand(path, stage, (value) => (typeof value === 'string' ? value : undefined));
+    const names = patterns.flatMap(({ groupNames }) => groupNames.filter((name) => name !== undefined));
+    const groups = new Map(names.map((name) => [name, stage.path(name)]));
     const merged = (event: Event, fields: Fields): Event => {
       if (label !== undefined) return labelled(event, label, Event.fromFields(fields));
-      return Event.fromFields(event.isObject ? [...event.fields(), ...fields] : fields);
+      if (!event.isObject) return Event.fromFields(fields);
+      if (fields.length > MOST_SPLICES || !fields.every(([name]) => groups.has(name)))
+        return Event.fromFields([...event.fields(), ...fields]);
+      return fields.reduce((result, [name, value]) => result.with(groups.get(name) as Path, value), event);
     };
     return {
       process(event, emit) {

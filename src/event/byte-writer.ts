@@ -46,6 +46,11 @@ export class ByteWriter {
     if (text.length > SHORT_TEXT || !this.ascii(text)) this.length += this.bytes.write(text, this.length);
   }
 
+  /** Appends a JSON string. */
+  quoted(text: string): void {
+    if (text.length > SHORT_TEXT || !this.plainlyQuoted(text)) this.text(JSON.stringify(text));
+  }
+
   copy(source: Block, start: number, end: number): void {
     const count = end - start;
     this.reserve(count);
@@ -89,6 +94,21 @@ export class ByteWriter {
   clear(): void {
     this.length = 0;
     if (this.bytes.length > 8 * this.capacity) this.allocate(this.capacity);
+  }
+
+  private plainlyQuoted(text: string): boolean {
+    this.reserve(text.length + 2);
+    const { bytes } = this;
+    let at = this.length;
+    bytes[at++] = 0x22;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) return false;
+      bytes[at++] = code;
+    }
+    bytes[at++] = 0x22;
+    this.length = at;
+    return true;
   }
 
   private ascii(text: string): boolean {

@@ -150,7 +150,9 @@ class ValueEvent extends Event {
   }
 
   writeTo(out: ByteWriter): void {
-    out.text(this.text());
+    const { known } = this;
+    if (typeof known === 'string') out.quoted(known);
+    else out.text(typeof known === 'object' ? this.text() : String(known));
   }
 
   override text(): string {
@@ -250,7 +252,7 @@ class PatchedEvent extends Event {
     }
     this.base.writeTo(out);
     out.reopenObject();
-    out.text(JSON.stringify(this.field.names[0]));
+    out.quoted(this.field.names[0]);
     out.byte(0x3a);
     this.part.writeTo(out);
     out.byte(0x7d);

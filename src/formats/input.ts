@@ -1,5 +1,6 @@
 import { readSync } from 'node:fs';
 import type { Event } from '../event/event.js';
+import { Loan, lend } from '../event/loan.js';
 import type { Chunk, Origin } from './chunk.js';
 import type { Fault, Limits } from './codec.js';
 
@@ -57,8 +58,9 @@ const READ_BYTES = 256 * 1024;
 export async function* streamOf(input: ByteInput): AsyncGenerator<Uint8Array> {
   if ('stream' in input) return yield* input.stream;
   for (let at = 0; ; at += READ_BYTES) {
-    const piece = readAt(input.fd, at, Buffer.allocUnsafeSlow(READ_BYTES));
-    if (piece.length > 0) yield piece;
+    const loan = new Loan();
+    const piece = readAt(input.fd, at, loan.take(READ_BYTES));
+    if (piece.length > 0) yield lend(piece, () => loan.end());
     if (piece.length < READ_BYTES) return;
   }
 }

@@ -15,9 +15,10 @@ const LONGEST_CACHED = 4 * (LINE_WORDS - 1);
 const FIRST_BITS = 7;
 
 const OTHER_FIELDS = 64;
-/** Enough to fill a table, since even values that do repeat must first be met. */
-const MOST_CREDIT = STRING_PLACES / 2;
-const MISS_COST = 2;
+/** A field keeps its place while one value in this many is found. */
+const HIT_GAIN = 16;
+/** The misses that it may have beyond those, since even values that do repeat must first be met. */
+const MOST_CREDIT = 8192;
 const READS_TO_REST = 64 * MOST_CREDIT;
 
 class Lines {
@@ -82,16 +83,18 @@ function longHash({ view }: Block, start: number, end: number): number {
 export class StringCache {
   private readonly short = new Lines(4, Math.log2(STRING_PLACES / 4));
   private readonly long = new Lines(1, Math.log2(STRING_PLACES / 2));
-  /** By field. Each read adds one and each miss takes some away. Below 1, the field is resting. */
+  /** By field. Each read adds some, and each miss takes that and one more. Below 1, the field is resting. */
   private readonly credits = new Float64Array(OTHER_FIELDS + 1).fill(MOST_CREDIT);
   private turn = 0;
 
   constructor(private readonly decode: Decode) {}
 
-  /** @param field which of the first 64 fields this is a value of, if known */
-  read(block: Block, start: number, end: number, field: number = OTHER_FIELDS): string {
+  /** @param slot the number of the field that this is a value of, if known */
+  read(block: Block, start: number, end: number, slot: number = OTHER_FIELDS): string {
     const length = end - start;
-    if (++this.credits[field] <= 0) return this.decode(block, start, end);
+    const field = Math.min(slot, OTHER_FIELDS);
+    this.credits[field] += HIT_GAIN;
+    if (this.credits[field] <= 0) return this.decode(block, start, end);
     if (length > LONGEST_SHORT) return this.readLong(block, start, end, field);
     if (length === 0) return '';
     const first = firstWord(block, start, length);
@@ -141,9 +144,9 @@ export class StringCache {
   /** A field whose values seldom repeat would only evict those that do, so for a while it goes without. */
   private charge(field: number): void {
     const { credits } = this;
-    const credit = Math.min(MOST_CREDIT, credits[field]) - MISS_COST;
-    // The first miss after a rest finds the credit at 1, and renews it.
-    credits[field] = credit < 0 ? MOST_CREDIT : credit > 0 ? credit : -READS_TO_REST;
+    const credit = Math.min(MOST_CREDIT, credits[field] - HIT_GAIN) - 1;
+    // The first miss after a rest finds no credit, and renews it.
+    credits[field] = credit < 0 ? MOST_CREDIT : credit > 0 ? credit : -READS_TO_REST * HIT_GAIN;
   }
 
   private readLong(block: Block, start: number, end: number, field: number): string {

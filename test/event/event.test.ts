@@ -35,7 +35,7 @@ function expectToBe(event, model, paths) {
   const out = new ByteWriter(4);
   event.writeTo(out);
   expect({
-    whole: [shown(event.value), reread(event), reread(event.keep()), out.take().toString()],
+    whole: [shown(event.value), reread(event), reread(event.keep()), out.peek().toString()],
     kind: [event.isObject, event.isNull],
     fields: [...event.fields()].map(([name, part]) => [name, reread(part)]),
     items: event.items()?.map(reread),

@@ -55,9 +55,9 @@ export class Cells {
     this.points = syntax.numbers === 'point';
   }
 
-  value(block: Block, start: number, end: number): Value {
+  value(block: Block, start: number, end: number, column?: number): Value {
     if (this.points && isDecimal(block.bytes, start, end)) return readNumber(block, start, end);
-    const text = this.text(block, start, end);
+    const text = this.text(block, start, end, column);
     const spelling = this.typed ? spellingOf(text, this.syntax.numbers) : undefined;
     return spelling === undefined ? text : parseNumber(spelling);
   }
@@ -84,10 +84,10 @@ export class Cells {
     }
   }
 
-  private text(block: Block, start: number, end: number): string {
+  private text(block: Block, start: number, end: number, column?: number): string {
     const text =
       this.cacheable || block.bytes[start] !== QUOTE
-        ? strings.read(block, start, end)
+        ? strings.read(block, start, end, column)
         : cellText(block.bytes, start, end, this.syntax);
     return this.syntax.trim ? text.trim() : text;
   }

@@ -75,7 +75,10 @@ export class RowEvent extends Event {
   get value(): Value {
     const { cells } = this.columns;
     this.parsed ??= objectFrom(
-      this.split().map(({ name, column }) => [name, cells.value(this.block, starts[column], starts[column + 1] - 1)]),
+      this.split().map(({ name, column }) => [
+        name,
+        cells.value(this.block, starts[column], starts[column + 1] - 1, column),
+      ]),
     );
     return this.parsed;
   }
@@ -90,7 +93,8 @@ export class RowEvent extends Event {
 
   override find(path: Path): Value | undefined {
     const span = this.spanOf(path);
-    if (span >= 0) return this.columns.cells.value(this.block, this.table[span], this.table[span + END]);
+    const { cells, noted, places } = this.columns;
+    if (span >= 0) return cells.value(this.block, this.table[span], this.table[span + END], noted[places[path.slot]]);
     return span === ABSENT ? undefined : super.find(path);
   }
 

@@ -1,4 +1,5 @@
 import { Block, ByteWriter } from '../../event/byte-writer.js';
+import { giveBack, Loan, lend } from '../../event/loan.js';
 import { elementScanner } from '../assembly/binaries.generated.js';
 import { countOf } from '../framing.js';
 import type { ByteStream } from '../input.js';
@@ -47,6 +48,7 @@ class Splitter {
 
   push(piece: Uint8Array): Uint8Array {
     const end = this.wasm.load(piece, INPUT);
+    giveBack(piece);
     this.block = new Block(this.wasm.bytes.subarray(0, end));
     for (let at = INPUT; at < end; ) {
       if (this.place === 'value') at = this.value(at);
@@ -61,9 +63,10 @@ class Splitter {
   }
 
   private marked(): Uint8Array {
-    const bytes = Buffer.from(this.out.peek());
-    this.out.clear();
-    return bytes;
+    const loan = new Loan();
+    const bytes = loan.copy(this.out.peek());
+    this.out.length = 0;
+    return lend(bytes, () => loan.end());
   }
 
   private value(at: number): number {
