@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../dist/launcher.cjs').load().main();
+require('../dist/launcher.cjs').bundle.main();

@@ -1,41 +1,70 @@
-// The command and its threads start from one CommonJS bundle, with saved bytecode. Node's ES module loader takes
+// The command and its threads start from one CommonJS bundle with saved bytecode, and one file for each processor.
+// Node's ES module loader takes
 // longer over the few dozen files of a one-liner than Node itself takes to start.
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** V8 saves the bytecode of just the functions that have run. */
-const WARM_UPS = [
-  ['json | match "a > `0` && b != \'x\'" | set c a | uniq a | select a, b | head'],
-  ['-j', '2', 'json | $all; $all | sum a -k b | print; $all | keycounttotal b | count | print'],
-];
+const WARM_UP = 'json | match "a > `0` && b != \'x\'" | uniq a | select a, b | sum a -k b';
 
 const SAVE_AT_EXIT = `
-  const { load, script, BYTECODE } = require('./dist/launcher.cjs');
+  const { bundle, script, BYTECODE } = require('./dist/launcher.cjs');
   process.on('exit', () => require('node:fs').writeFileSync(BYTECODE, script.createCachedData()));
   process.argv.unshift('node');
-  load().main();`;
+  bundle.main();`;
+
+/** Takes the catalogue's processors out of the bundle, and notes their sources in `found`. */
+const processorsApart = (found) => ({
+  name: 'processors-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^\.\.\/processors\// }, ({ path, importer }) => {
+      if (!importer.endsWith('catalogue.generated.ts')) return undefined;
+      found.push(path.slice('../'.length).replace(/js$/, 'ts'));
+      return { path: path.slice(1).replace(/js$/, 'cjs'), external: true };
+    });
+  },
+});
+
+/** Gives a processor the API of the running bundle, as a plugin gets it. */
+const runningApi = {
+  name: 'running-api',
+  setup({ onResolve }) {
+    onResolve({ filter: /^winnow-events$/ }, () => ({ path: '../../api.cjs', external: true }));
+  },
+};
 
 export async function buildCommand(common) {
-  await build({ ...common, entryPoints: ['src/launcher.ts'], outfile: 'dist/launcher.cjs', format: 'cjs' });
+  const commonJs = { ...common, format: 'cjs', supported: { 'dynamic-import': false } };
+  const processors = [];
+  await build({ ...commonJs, entryPoints: ['src/launcher.ts'], outfile: 'dist/launcher.cjs' });
   const { outputFiles } = await build({
-    ...common,
+    ...commonJs,
     entryPoints: ['src/entries.ts'],
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
+    plugins: [processorsApart(processors)],
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
     footer: { js: '})' },
-    minifyWhitespace: true,
+    // Every 100 KB that is read at start-up costs about a millisecond.
+    minify: true,
     lineLimit: 160,
     write: false,
+  });
+  await build({
+    ...commonJs,
+    entryPoints: processors,
+    outbase: 'processors',
+    outdir: 'dist/processors',
+    outExtension: { '.js': '.cjs' },
+    plugins: [runningApi],
+    footer: { js: 'module.exports = module.exports.default;' },
   });
   // esbuild leaves other characters in comments and regular expressions.
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   writeFileSync('dist/command.cjs', outputFiles[0].text.replace(/[\x80-\uffff]/g, escaped));
-  writeFileSync('dist/worker.cjs', "require('./launcher.cjs').load().worker();\n");
+  writeFileSync('dist/worker.cjs', "require('./launcher.cjs').bundle.worker();\n");
+  writeFileSync('dist/api.cjs', "module.exports = { ...require('./launcher.cjs').bundle.api };\n");
 
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(EVENT)?WINNOW/.test(name)));
-  for (const args of WARM_UPS)
-    execFileSync(process.execPath, ['-e', SAVE_AT_EXIT, '--', ...args], { input: '{"a":1,"b":"y"}\n', env });
+  execFileSync(process.execPath, ['-e', SAVE_AT_EXIT, WARM_UP], { input: '{"a":1,"b":"y"}\n', env });
 }

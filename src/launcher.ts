@@ -1,6 +1,7 @@
 // Loads the command's bundle with the bytecode that the build saved, which halves the time that a one-liner takes.
 // V8 ignores bytecode from another version of itself, and then compiles as usual.
 import { existsSync, readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 
 const BUNDLE = `${__dirname}/command.cjs`;
@@ -12,8 +13,7 @@ export const script: Script = new Script(readFileSync(BUNDLE, 'latin1'), {
   cachedData: existsSync(BYTECODE) ? readFileSync(BYTECODE) : undefined,
 });
 
-export function load(): typeof import('./entries.js') {
-  const module = { exports: {} as typeof import('./entries.js') };
-  script.runInThisContext()(module, require, require('node:url').pathToFileURL(BUNDLE).href);
-  return module.exports;
-}
+const loaded = { exports: {} };
+script.runInThisContext()(loaded, require, pathToFileURL(BUNDLE).href);
+
+export const bundle = loaded.exports as typeof import('./entries.js');

@@ -1,8 +1,9 @@
 import { Event } from 'winnow-events';
 
 const SCHEMES: Readonly<Record<string, string>> = { http: 'hxxp', https: 'hxxps', ftp: 'fxp' };
-// A host also ends where another URL begins.
-const URL_START = /(https?|ftp):\/\/((?:(?!(?:https?|ftp):\/\/)[^\p{White_Space}/'<>?#])+)/gu;
+// A host also ends where another URL begins. White space is spelt out, since `\p` would slow the start of `print`.
+const URL_START =
+  /(https?|ftp):\/\/((?:(?!(?:https?|ftp):\/\/)[^\t-\r \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000/'<>?#])+)/gu;
 const JSON_STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
 /** Makes the URLs in a text unclickable. */

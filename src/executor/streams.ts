@@ -1,5 +1,15 @@
 // The process's own standard streams. Node's stream objects are slow to load and block on pipes, so we use few.
-import { fdatasync, fstatSync, readFileSync, write, writeSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fdatasync,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readSync,
+  write,
+  writeSync,
+} from 'node:fs';
 import type { Host } from '../engine/host.js';
 import { type ByteInput, decode } from '../formats/decode.js';
 import { pause } from '../processor/retry.js';
@@ -20,7 +30,28 @@ function stdinOffset(): number | undefined {
   }
 }
 
+const FIRST_READ = 32 * 1024;
+
+/** What is in the pipe already, without waiting. Node's sockets take long to load, and a short input needs none. */
+function waitingInPipe(): { bytes: Buffer; isAll: boolean } {
+  const bytes = Buffer.allocUnsafe(FIRST_READ);
+  let [fd, filled, count] = [-1, 0, -1];
+  try {
+    // Only on Linux is this a description of its own, whose mode is no one else's concern.
+    fd = openSync('/proc/self/fd/0', constants.O_RDONLY | constants.O_NONBLOCK);
+    for (; count !== 0 && filled < FIRST_READ; filled += count)
+      count = readSync(fd, bytes, filled, FIRST_READ - filled, null);
+  } catch {
+    // Any real trouble will come again.
+  }
+  if (fd >= 0) closeSync(fd);
+  return { bytes: bytes.subarray(0, filled), isAll: count === 0 };
+}
+
 async function* piped(): AsyncGenerator<Uint8Array> {
+  const { bytes, isAll } = waitingInPipe();
+  if (bytes.length > 0) yield bytes;
+  if (isAll) return;
   yield* (await import('./pipe.js')).pipeStream(0);
 }
 
