@@ -7,6 +7,8 @@ import { FOLDER, inputs } from '../inputs.js';
 import { WORKFLOWS } from '../jobs.js';
 import { cost, type Result, time } from '../result.js';
 
+/** The input is read this many times over, since a cluster takes half a second to start and is for long jobs. */
+const TIMES = 4;
 const SOCKET = join(FOLDER, 'redis.sock');
 
 async function serve(program: string, args: readonly string[], ready: RegExp): Promise<ChildProcess> {
@@ -20,20 +22,21 @@ async function serve(program: string, args: readonly string[], ready: RegExp): P
 
 export async function* cluster(): AsyncIterable<Result> {
   if (!isInstalled('redis-server')) return console.log('Skipped: redis-server is not installed.');
-  const input = inputs.large();
+  const input = `read ${`"${inputs.large()}" `.repeat(TIMES)}`;
   const servers = [await serve('redis-server', ['--port', '0', '--unixsocket', SOCKET, '--save', ''], /ready to/i)];
   try {
     servers.unshift(
       await serve(process.execPath, [BIN, '-v', '--worker', SOCKET, '--allow-read', FOLDER], /listening/),
     );
     for (const name of ['filter', 'sum', 'uniq'] as const) {
-      const pair = [winnow(['--cluster', SOCKET, WORKFLOWS[name]], input), winnow([WORKFLOWS[name]], input)];
+      const workflow = WORKFLOWS[name].replace('json ', () => input);
+      const pair = [winnow(['--cluster', SOCKET, workflow]), winnow([workflow])];
       await checkAgreement(pair);
-      const [driven, local] = race(pair);
-      yield cost(`${name}, workers reading the file`, driven, 'local pool', local, 1.5);
+      const [driven, local] = race(pair, 3);
+      yield cost(`${name}, workers reading ${TIMES} large files`, driven, 'local pool', local, 1.5);
       const startUp = usageOf(winnow(['--cluster', SOCKET, WORKFLOWS[name]])).cpuSeconds;
       const driver = usageOf(pair[0]).cpuSeconds - startUp;
-      const whole = usageOf(winnow(['-j', '1', WORKFLOWS[name]], input)).cpuSeconds;
+      const whole = usageOf(winnow(['-j', '1', workflow])).cpuSeconds;
       yield {
         measure: `${name}, the driver's processor time, less start-up`,
         winnow: time(driver),

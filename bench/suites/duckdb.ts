@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { checkAgreement, peer, race, winnow } from '../commands.js';
 import { inputs } from '../inputs.js';
 import { WORKFLOWS } from '../jobs.js';
-import { type Result, speed, time } from '../result.js';
+import { cost, type Result, speed, time } from '../result.js';
 
 interface Job {
   readonly name: string;
@@ -131,6 +131,9 @@ async function compare({ name, input, workflow, queries }: Job, aim: number): Pr
 export async function* duckdb(): AsyncIterable<Result> {
   for (const job of EVERYDAY) yield await compare(job, 1.5);
   yield await compare(CSV, 1);
+  const pipe = { argv: ['sh', '-c', 'cat | "$@"', 'sh', ...winnow([WORKFLOWS.sum]).argv], input: inputs.large() };
+  const [piped, direct] = race([pipe, winnow([WORKFLOWS.sum], inputs.large())]);
+  yield cost('sum by key through `cat |`', piped, 'from the file', direct);
   const [startUp] = race([peer('duckdb', ['SELECT 1'])]);
   yield { measure: "DuckDB's start-up, included above", winnow: '', peer: time(startUp), figure: startUp, unit: 's' };
   for (const { name, workflow, input } of EVERYDAY) {

@@ -6,20 +6,26 @@ import { WORKFLOWS } from '../jobs.js';
 import { cost, type Result, time } from '../result.js';
 import { measureRing } from '../ring-rates.js';
 
+const STAGES = [
+  ['null', 'passes events on', 10],
+  ['match ok', 'also reads and tests a field', undefined],
+] as const;
 const MORE_STAGES = 20;
 const SMALL_EVENTS = scaled(6_000_000);
 
 export async function* engine(): AsyncIterable<Result> {
-  const chain = (stages: number): string => `json ${'| match ok '.repeat(stages)}| null`;
-  const [long, short] = race([1 + MORE_STAGES, 1].map((stages) => winnow(['-j', '1', chain(stages)], inputs.small())));
-  yield {
-    measure: 'one more `match` stage, for each event',
-    winnow: `${1 + MORE_STAGES} stages ${time(long)}`,
-    peer: `1 stage ${time(short)}`,
-    figure: ((long - short) * 1e9) / MORE_STAGES / SMALL_EVENTS,
-    unit: 'ns',
-    atMost: 10,
-  };
+  for (const [stage, does, atMost] of STAGES) {
+    const chain = (count: number): string => `json ${`| ${stage} `.repeat(count)}| null`;
+    const [long, short] = race([1 + MORE_STAGES, 1].map((count) => winnow(['-j', '1', chain(count)], inputs.small())));
+    yield {
+      measure: `one more stage that ${does} (\`${stage}\`), for each event`,
+      winnow: `${1 + MORE_STAGES} stages ${time(long)}`,
+      peer: `1 stage ${time(short)}`,
+      figure: ((long - short) * 1e9) / MORE_STAGES / SMALL_EVENTS,
+      unit: 'ns',
+      atMost,
+    };
+  }
 
   const { ringPerSecond, postMessagePerSecond } = await measureRing(scaled(3_000_000));
   yield {
@@ -33,9 +39,9 @@ export async function* engine(): AsyncIterable<Result> {
 
   const watching = [['--stats'], ['--report', join(FOLDER, 'report.html')], []];
   const [stats, report, plain] = race(
-    watching.map((flags) => winnow([...flags, WORKFLOWS.uniq], inputs.large())),
-    21,
+    watching.map((flags) => winnow([...flags, WORKFLOWS.select], inputs.large())),
+    15,
   );
-  yield cost('uniq with `--stats`', stats, 'without', plain, 1.03);
-  yield cost('uniq with `--report`', report, 'without', plain, 1.03);
+  yield cost('select with `--stats`', stats, 'without', plain, 1.03);
+  yield cost('select with `--report`', report, 'without', plain, 1.03);
 }

@@ -11,7 +11,7 @@ import type { Session } from './command.js';
 import { threadingOf } from './settings.js';
 
 /** A task costs about a millisecond in Redis, so each should be worth several. */
-const CHUNK_BYTES = 8 * 1024 * 1024;
+const CHUNK_BYTES = 8_000_000;
 const DEFAULT_WAIT = '10s';
 
 export async function serveAsWorker({ flags, surroundings, plugins, messages }: Session): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Rejection } from '../engine/host.js';
+import { grouped } from '../event/digits.js';
 import { hintOf, messageOf } from '../event/errors.js';
 import { type Place, WorkflowError } from '../workflow/place.js';
 import { printable, type Terminal } from './terminal.js';
@@ -34,7 +35,7 @@ export class Messages {
   readonly report = ({ stage, error, position, event }: Rejection): void => {
     const count = ++this.rejections;
     if (count > REJECTIONS_SHOWN) {
-      if (/^10+$/.test(String(count))) this.terminal.say(`winnow: ${count.toLocaleString('en-US')} bad records so far`);
+      if (/^10+$/.test(String(count))) this.terminal.say(`winnow: ${grouped(count)} bad records so far`);
       return;
     }
     const text = event.isObject || typeof event.value !== 'string' ? event.text() : event.value;
@@ -45,7 +46,7 @@ export class Messages {
 
   summariseRejections(): void {
     if (this.rejections <= REJECTIONS_SHOWN) return;
-    const total = this.rejections.toLocaleString('en-US');
+    const total = grouped(this.rejections);
     this.terminal.say(`winnow: ${total} bad records in all; to keep them, add \`err> $bad\` to the stage`);
   }
 

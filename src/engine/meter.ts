@@ -24,9 +24,10 @@ export class Meter {
   private events = 0;
   private stride = 1;
   /** Events to let by before the next burst. Below 0, the events timed so far in this one. */
-  private countdown = 0;
+  countdown = 0;
   /** What timing adds to each interval. It falls as the code warms up, so it is measured throughout. */
   private overhead = 0;
+  private entrances: readonly Link[] | undefined;
 
   /** Wraps the link into a stage. */
   timed(instance: Instance, link: Link): Link {
@@ -50,7 +51,16 @@ export class Meter {
 
   /** Wraps a place where events start, so that some of them are timed. */
   sampled(link: Link): Link {
-    return (event) => (--this.countdown >= 0 ? link(event) : this.sample(link, event));
+    return generate(
+      { meter: this, link, sample: (event: Event) => this.sample(link, event) },
+      'return function sampled(event) { if (--meter.countdown >= 0) link(event); else sample(event); }',
+    );
+  }
+
+  /** The same for each of a run's links, which do not change. */
+  sampledLinks(links: readonly Link[]): readonly Link[] {
+    this.entrances ??= links.map((link) => this.sampled(link));
+    return this.entrances;
   }
 
   /** Times one piece of work in full, charging `instance` for what no other stage takes. */

@@ -1,5 +1,7 @@
 // The warning for a stage that discarded all its input because a value was missing or of the wrong type.
+
 import type { StageStats } from '../engine/stats.js';
+import { grouped } from '../event/digits.js';
 import type { TypeName } from '../event/value.js';
 import { type Graph, labelOf, type StageNode } from '../workflow/graph.js';
 
@@ -29,7 +31,7 @@ export function discardWarnings(graph: Graph, stats: readonly StageStats[]): str
     const { ignored, in: received, ignoredFor, ignoredTypes } = stats[stage.id];
     if (ignored === 0 || ignored < received) return [];
     const types = ignoredTypes.toSorted().map((type) => TYPE_WORDS[type]);
-    const events = received === 1 ? 'the only event' : `all ${received.toLocaleString('en-US')} events`;
+    const events = received === 1 ? 'the only event' : `all ${grouped(received)} events`;
     const advice = adviceFor(graph, stage, stats[stage.id]);
     return [
       `${labelOf(stage)}: \`${ignoredFor}\` was ${types.join(' or ')} in ${events}${advice ? `; ${advice}` : ''}`,

@@ -1,8 +1,7 @@
 // Quantities as people read them.
+import { grouped } from '../../event/digits.js';
 
-export const whole = (count: number): string => Math.round(count).toLocaleString('en-US');
-
-export const counted = (count: number, noun: string, shown = whole): string =>
+export const counted = (count: number, noun: string, shown = grouped): string =>
   `${shown(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Three figures and a unit, where each unit is a thousand of the one before. */
@@ -18,7 +17,7 @@ export function brief(count: number): string {
 }
 
 export function size(bytes: number): string {
-  return bytes < 999.5 ? `${whole(bytes)} B` : scaled(bytes / 1000, [' kB', ' MB', ' GB', ' TB', ' PB']);
+  return bytes < 999.5 ? `${grouped(bytes)} B` : scaled(bytes / 1000, [' kB', ' MB', ' GB', ' TB', ' PB']);
 }
 
 /** To the second, and with two units at most. */

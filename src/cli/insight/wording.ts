@@ -1,7 +1,8 @@
 // What the table on a terminal and the page both say.
+import { grouped } from '../../event/digits.js';
 import { printable } from '../terminal.js';
 import { mainThreadSeconds, type StageSummary, type Summary, sumOf } from './summary.js';
-import { duration, percent, whole } from './units.js';
+import { duration, percent } from './units.js';
 
 interface Column {
   readonly heading: string;
@@ -10,11 +11,11 @@ interface Column {
   cell(stage: StageSummary): string;
 }
 
-const ifAny = (count: number): string => (count > 0 ? whole(count) : '');
+const ifAny = (count: number): string => (count > 0 ? grouped(count) : '');
 
 export const COLUMNS: readonly Column[] = [
-  { heading: 'in', meaning: 'Events received', cell: (stage) => (stage.kind === 'source' ? '' : whole(stage.in)) },
-  { heading: 'out', meaning: 'Events sent by the main output', cell: ({ out }) => whole(out) },
+  { heading: 'in', meaning: 'Events received', cell: (stage) => (stage.kind === 'source' ? '' : grouped(stage.in)) },
+  { heading: 'out', meaning: 'Events sent by the main output', cell: ({ out }) => grouped(out) },
   {
     heading: 'dropped',
     meaning: 'Events discarded: not gathered, routed or failed',
@@ -33,11 +34,11 @@ export const COLUMNS: readonly Column[] = [
 /** The figures that only some stages have: side outputs, evictions and their own. */
 export function notesOn({ ports, evicted, figures }: StageSummary): string[] {
   return [
-    ...Object.entries(ports).map(([port, count]) => `${port}> ${whole(count)}`),
-    ...(evicted > 0 ? [`evicted ${whole(evicted)}`] : []),
+    ...Object.entries(ports).map(([port, count]) => `${port}> ${grouped(count)}`),
+    ...(evicted > 0 ? [`evicted ${grouped(evicted)}`] : []),
     ...Object.entries(figures)
       .filter(([figure]) => figure !== 'dropped')
-      .map(([figure, amount]) => `${figure} ${amount.toLocaleString('en-US')}`),
+      .map(([figure, amount]) => `${figure} ${grouped(amount)}`),
   ].map(printable);
 }
 

@@ -1,6 +1,8 @@
 // How a worker gets at a task's input and answers it.
+
 import type { Redis } from 'ioredis';
 import { StageServices } from '../../engine/services.js';
+import { Loan } from '../../event/loan.js';
 import { bytesOf, type Chunk } from '../../formats/chunk.js';
 import { type ByteInput, decode, type ReadOptions } from '../../formats/decode.js';
 import type { Format } from '../../formats/format.js';
@@ -27,9 +29,18 @@ interface Fetched {
 }
 
 export async function answer(task: Task, place: Workplace): Promise<Buffer> {
+  const loan = new Loan();
+  try {
+    return await answerWith(loan, task, place);
+  } finally {
+    loan.end();
+  }
+}
+
+async function answerWith(loan: Loan, task: Task, place: Workplace): Promise<Buffer> {
   const { ticket, root, mayGather, source } = task;
   // Whatever is wrong with the input, the driver will meet it too, and report it as a local run would.
-  const fetched = await fetchInput(task, place).catch(() => undefined);
+  const fetched = await fetchInput(task, place, loan).catch(() => undefined);
   if (fetched === undefined) return Buffer.concat(pack({ ticket } satisfies Answer, []));
   const { format, bytes, linesBefore = 0 } = fetched;
   await place.region.prepare(format);
@@ -39,7 +50,7 @@ export async function answer(task: Task, place: Workplace): Promise<Buffer> {
   return Buffer.concat(pack(header, [Buffer.concat(reply)]));
 }
 
-async function fetchInput({ ticket, root, source }: Task, place: Workplace): Promise<Fetched | undefined> {
+async function fetchInput({ ticket, root, source }: Task, place: Workplace, loan: Loan): Promise<Fetched | undefined> {
   const { redis, names, folders, region } = place;
   if (source.type === 'sent') {
     const bytes = await redis.getBuffer(names.chunk(ticket));
@@ -47,8 +58,11 @@ async function fetchInput({ ticket, root, source }: Task, place: Workplace): Pro
   }
   if (source.type === 'range') {
     const { format, file, start, length, sample } = source;
+    await region.prepare(format);
     return withSameFile(file, folders, (fd) =>
-      sampleOf({ fd, start, length }) === sample ? { format, bytes: bytesOf({ fd, start, length }) } : undefined,
+      sampleOf({ fd, start, length }) === sample
+        ? { format, bytes: region.run.codecs.read(format, { fd, start, length }, loan) }
+        : undefined,
     );
   }
   const { name, file, options } = source;

@@ -48,7 +48,7 @@ export class Playback implements Processed {
   play(): boolean {
     const { entries, source, run } = this;
     const { flow, meter } = run;
-    const links = meter ? run.links.map((link) => meter.sampled(link)) : run.links;
+    const links = meter ? meter.sampledLinks(run.links) : run.links;
     for (let at = 0; at < entries.length; at += ENTRY_CELLS) {
       this.at = at;
       this.playEntry(at, links);

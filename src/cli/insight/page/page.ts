@@ -1,10 +1,12 @@
 // The page of --report and --serve. It holds figures and the workflow as written: no events, values or errors.
+
+import { grouped } from '../../../event/digits.js';
 import type { Layout } from '../../../workflow/drawing/layout.js';
 import { type Markup, markup } from '../../../workflow/drawing/markup.js';
 import { PALETTE, svgOf } from '../../../workflow/drawing/svg.js';
 import { clip } from '../../../workflow/drawing/text.js';
 import { type StageSummary, type Summary, sumOf } from '../summary.js';
-import { brief, duration, percent, size, whole } from '../units.js';
+import { brief, duration, percent, size } from '../units.js';
 import { COLUMNS, notesOn, verdictOn } from '../wording.js';
 import { chartOf } from './chart.js';
 import type { Rate } from './series.js';
@@ -22,11 +24,11 @@ function totalsOf(summary: Summary): Markup {
   const total = (name: string, value: string): Markup => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`;
   const verdict = verdictOn(summary);
   return markup`<section class="totals"><dl>
-    ${total('Events read', events < 1e9 ? whole(events) : brief(events))}
+    ${total('Events read', events < 1e9 ? grouped(events) : brief(events))}
     ${bytes > 0 && total('Input', size(bytes))}
     ${total('Time', duration(seconds))}
     ${total('Events a second', brief(events / seconds))}
-    ${total('Failed', whole(failed))}
+    ${total('Failed', grouped(failed))}
     </dl>
     ${verdict && markup`<p class="verdict"><b>Bottleneck:</b> #${verdict.stage.id} <code>${clip(verdict.stage.text, 70)}</code> ${verdict.reason}.</p>`}
     </section>`;
