@@ -38,7 +38,11 @@ function runOnce({ argv, input }: Command): { readonly seconds: number; readonly
   rmSync(OUTPUT, { force: true });
   const stdio = [openSync(input ?? '/dev/null', 'r'), openSync(OUTPUT, 'w')];
   const start = performance.now();
-  const { status, stderr } = spawnSync(argv[0], argv.slice(1), { stdio: [...stdio, 'pipe'], encoding: 'utf8' });
+  const { status, stderr } = spawnSync(argv[0], argv.slice(1), {
+    stdio: [...stdio, 'pipe'],
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
   const seconds = (performance.now() - start) / 1000;
   for (const fd of stdio) closeSync(fd);
   if (status !== 0) throw new Error(`${argv.join(' ')} ended with ${status}: ${stderr}`);

@@ -132,3 +132,11 @@ test('--stats counts the same on any number of threads, even when the run stops 
   ]);
   expect(await counts('4')).toEqual(await counts('1'));
 });
+
+test('--stats gives the size of a merged table once, not once for each chunk', async () => {
+  const cwd = scratch({ input: Array.from({ length: 2000 }, (_, n) => `{"k":${n % 3}}\n`).join('') });
+  const env = { WINNOW_CHUNK_BYTES: '1000', WINNOW_SCHEDULE: 'static' };
+  const args = ['-j', '3', '--stats', 'json | keycounttotal k'];
+  const { stderr } = await winnow(args, { cwd, env, stdinFile: `${cwd}/input` });
+  expect(stderr).toMatch(/keycounttotal k .* 3\n/);
+});

@@ -141,7 +141,8 @@ export class Region {
   }
 
   private takeStats(stages: readonly number[]): LogHeader['stats'] {
-    return stages.map((id) => [id, this.run.instances[id].takeStats()]);
+    // Subtotals pass into the main thread's table, and are counted there.
+    return stages.map((id) => [id, { ...this.run.instances[id].takeStats(), stateSize: 0, peakStateSize: 0 }]);
   }
 }
 

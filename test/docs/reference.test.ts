@@ -1,0 +1,17 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { referencePages } from '../../scripts/reference.js';
+import { catalogue } from '../../src/catalogue.generated.js';
+import { families } from '../../src/cli/help.js';
+import { registryOf } from '../../src/executor/blueprint.js';
+import { ROOT } from '../support/command.js';
+
+const pages = referencePages(await families(await registryOf(catalogue, [])));
+
+test.each([...pages])('docs/processors/%s is current; `npm run docs` renews it', async (name, text) => {
+  await expect(text).toMatchFileSnapshot(`${ROOT}/docs/processors/${name}`);
+});
+
+test('no other page is left in the reference', () => {
+  expect(readdirSync(`${ROOT}/docs/processors`).filter((name) => !pages.has(name))).toEqual([]);
+});
