@@ -92,7 +92,11 @@ export async function checkAgreement(commands: readonly Command[]): Promise<void
   throw new Error(`outputs differ:\n${distinct.map(({ argv }, i) => `${digests[i]}: ${argv}`).join('\n')}`);
 }
 
-const REPORT_USAGE = "process.on('exit', () => fs.writeSync(2, JSON.stringify(process.resourceUsage())))";
+// Linux starts a child's `maxRSS` at its parent's, so the peak is read from /proc.
+const REPORT_USAGE = `process.on('exit', () => fs.writeSync(2, JSON.stringify({
+  ...process.resourceUsage(),
+  maxRSS: parseInt(fs.readFileSync('/proc/self/status', 'latin1').split('VmHWM:')[1]),
+})))`.replaceAll('\n', '');
 
 /** Node's flag that makes a process end its stderr with what `usageIn` reads. */
 export const WITH_USAGE = `--import=data:text/javascript,import fs from 'node:fs'; ${REPORT_USAGE}`;

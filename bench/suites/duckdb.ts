@@ -133,7 +133,7 @@ export async function* duckdb(): AsyncIterable<Result> {
   yield await compare(CSV, 1);
   const pipe = { argv: ['sh', '-c', 'cat | "$@"', 'sh', ...winnow([WORKFLOWS.sum]).argv], input: inputs.large() };
   const [piped, direct] = race([pipe, winnow([WORKFLOWS.sum], inputs.large())]);
-  yield cost('sum by key through `cat |`', piped, 'from the file', direct);
+  yield cost('sum by key through a pipe', piped, 'from the file', direct);
   const [startUp] = race([peer('duckdb', ['SELECT 1'])]);
   yield { measure: "DuckDB's start-up, included above", winnow: '', peer: time(startUp), figure: startUp, unit: 's' };
   for (const { name, workflow, input } of EVERYDAY) {

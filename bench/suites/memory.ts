@@ -47,7 +47,6 @@ const SOAK = `json | $all
 /** Pipes one file through again and again. Each pass has more keys than the stages remember, so they keep evicting. */
 export async function* soak(): AsyncIterable<Result> {
   const bytes = readFileSync(inputs.small());
-  const start = performance.now();
   const child = spawn(process.execPath, [BIN, SOAK], { stdio: ['pipe', 'ignore', 'inherit'] });
   const highest = (): number =>
     (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'latin1'))?.[1]) * 1024) / 1e6;
@@ -62,7 +61,7 @@ export async function* soak(): AsyncIterable<Result> {
   const [early, last] = [peaks[peaks.length >> 2], peaks[peaks.length - 1]];
   yield {
     measure: `peak memory over ${SOAK_EVENTS / 1e6} million events, four stateful branches`,
-    winnow: `${last.toFixed(0)} MB, ${time((performance.now() - start) / 1000)}`,
+    winnow: `${last.toFixed(0)} MB`,
     peer: `a quarter of the way ${early.toFixed(0)} MB`,
     figure: last / early,
     unit: 'x',
