@@ -6,6 +6,8 @@ import { installation } from './installation.js';
 const SIGNALS = { SIGINT: 2, SIGTERM: 15 } as const;
 type Signal = keyof typeof SIGNALS;
 
+const SIGNAL_GRACE_MS = 20;
+
 let received: Signal | undefined;
 
 function dieOf(signal: Signal): never {
@@ -16,13 +18,17 @@ function dieOf(signal: Signal): never {
 }
 
 function onInterrupt(interrupt: () => void): void {
+  const begin = (): void => {
+    // A listener cannot run while a stage is busy, so the system must see to the second signal where it will.
+    if (process.pid !== 1) for (const signal of Object.keys(SIGNALS)) process.removeAllListeners(signal);
+    interrupt();
+  };
   for (const signal of Object.keys(SIGNALS) as Signal[]) {
     process.on(signal, () => {
       if (received !== undefined) dieOf(signal);
       received = signal;
-      // A listener cannot run while a stage is busy, so the system must see to the second signal where it will.
-      if (process.pid !== 1) for (const each of Object.keys(SIGNALS)) process.removeAllListeners(each);
-      interrupt();
+      // A second signal that is on its way to a listener is lost if that is removed, so give it time to arrive.
+      setTimeout(() => setImmediate(begin), SIGNAL_GRACE_MS);
     });
   }
 }

@@ -21,6 +21,9 @@ import { KeyedSlot } from './state/keyed.js';
 import { CellSlot, type Slot } from './state/slot.js';
 import { noteIgnored } from './stats.js';
 
+/** All of a chunk's events may have to wait for an asynchronous stage, and each that waits takes memory. */
+const LARGEST_WAITING_CHUNK = 64 * 1024;
+
 /** The engine as a processor sees it. See `Stage` for what each member means. */
 export class StageServices implements Stage {
   readonly name: string;
@@ -302,7 +305,9 @@ export class StageServices implements Stage {
   }
 
   private decodeContext(): DecodeContext {
-    const { limits, chunkBytes } = this.run.settings;
+    const { limits, chunkBytes: asked } = this.run.settings;
+    const waits = this.run.instances.some(({ handlers }) => handlers.start !== undefined);
+    const chunkBytes = waits ? Math.min(asked, LARGEST_WAITING_CHUNK) : asked;
     return {
       limits,
       chunkBytes,

@@ -72,7 +72,6 @@ describe.each(Object.entries(EXECUTORS))('%s', (_name, flags) => {
     expect(sent.bytes).toBeLessThan(30e6);
     const exit = new Promise((resolve) => run.child.on('exit', (_code, signal) => resolve(signal)));
     run.child.kill('SIGINT');
-    await pause(100);
     run.child.kill('SIGTERM');
     expect(await exit).toMatch(/^SIG(TERM|INT)$/);
   });
