@@ -1,3 +1,4 @@
+import { isatty } from 'node:tty';
 import { choice, defineProcessor, formatTime, text } from 'winnow-events';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
@@ -17,8 +18,8 @@ export default defineProcessor({
   async create({ level, message }, stage) {
     const { default: pino } = await import('pino');
     const stderr = pino.destination({ dest: 2, sync: true });
-    // A progress line may be showing.
-    const start = process.stderr.isTTY ? CLEAR_LINE : '';
+    // A progress line may be showing. Asking `process.stderr` would make a pipe non-blocking, and pino then sleeps.
+    const start = isatty(2) ? CLEAR_LINE : '';
     let json = '';
     const logger = pino(
       { level, base: null, timestamp: () => `,"time":"${formatTime(stage.eventTime())}"` },
