@@ -12,6 +12,7 @@ import { FOLDER } from './inputs.js';
 export const ROOT: string = fileURLToPath(new URL('..', import.meta.url));
 export const BIN: string = join(ROOT, 'bin/winnow.js');
 const OUTPUT = join(FOLDER, 'output');
+const MESSAGES = join(FOLDER, 'messages');
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
 export interface Command {
@@ -36,15 +37,12 @@ export const isInstalled = (program: string): boolean => spawnSync(program, ['--
 /** Runs a command, with its output going to a new file. */
 function runOnce({ argv, input }: Command): { readonly seconds: number; readonly stderr: string } {
   rmSync(OUTPUT, { force: true });
-  const stdio = [openSync(input ?? '/dev/null', 'r'), openSync(OUTPUT, 'w')];
+  const stdio = [openSync(input ?? '/dev/null', 'r'), openSync(OUTPUT, 'w'), openSync(MESSAGES, 'w')];
   const start = performance.now();
-  const { status, stderr } = spawnSync(argv[0], argv.slice(1), {
-    stdio: [...stdio, 'pipe'],
-    encoding: 'utf8',
-    maxBuffer: Infinity,
-  });
+  const { status } = spawnSync(argv[0], argv.slice(1), { stdio });
   const seconds = (performance.now() - start) / 1000;
   for (const fd of stdio) closeSync(fd);
+  const stderr = readFileSync(MESSAGES, 'utf8');
   if (status !== 0) throw new Error(`${argv.join(' ')} ended with ${status}: ${stderr}`);
   return { seconds, stderr };
 }

@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { choice, defineProcessor, formatTime, text } from 'winnow-events';
 
@@ -5,6 +6,22 @@ const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
 /** The control characters that JSON leaves as they are. */
 const RAW_CONTROL = /[\x7f-\x9f]/g;
 const CLEAR_LINE = '\r\x1b[K';
+
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
+
+/** pino's own destination sleeps for 100 ms whenever a pipe is full. */
+function toStderr(line: string): void {
+  for (let rest = Buffer.from(line); rest.length > 0; ) {
+    try {
+      rest = rest.subarray(writeSync(2, rest));
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') return;
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(NEVER_SET, 0, 0, 1);
+    }
+  }
+}
 
 export default defineProcessor({
   names: ['log'],
@@ -17,14 +34,13 @@ export default defineProcessor({
   examples: [{ run: 'json | match "status >= `500`" | log error -m "request failed" | count' }],
   async create({ level, message }, stage) {
     const { default: pino } = await import('pino');
-    const stderr = pino.destination({ dest: 2, sync: true });
-    // A progress line may be showing. Asking `process.stderr` would make a pipe non-blocking, and pino then sleeps.
+    // A progress line may be showing.
     const start = isatty(2) ? CLEAR_LINE : '';
     let json = '';
     const logger = pino(
       { level, base: null, timestamp: () => `,"time":"${formatTime(stage.eventTime())}"` },
       // The event goes in as text. As a value, pino would reorder it, respell its numbers and cut off its depths.
-      { write: (line) => void stderr.write(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
+      { write: (line) => toStderr(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
     );
     return {
       process(event, emit) {
