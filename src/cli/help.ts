@@ -12,7 +12,7 @@ function wrapped(text: string, indent: number): string {
   return lines.map((line) => line.replace(/^ (?=\S)/, '')).join(`\n${' '.repeat(indent)}`);
 }
 
-export function columns(rows: readonly Row[]): string {
+function columns(rows: readonly Row[]): string {
   const width = Math.max(...rows.map(([term]) => term.length));
   return rows.map(([term, meaning]) => `  ${term.padEnd(width)}  ${wrapped(meaning, width + 4)}\n`).join('');
 }
