@@ -1,4 +1,4 @@
-import { defineProcessor, duration, expression, passIf, typedKey } from 'winnow-events';
+import { defineProcessor, duration, type Event, expression, passIf, typedKey } from 'winnow-events';
 import { cacheSize } from '../shared/keys.js';
 
 export default defineProcessor({
@@ -24,7 +24,9 @@ export default defineProcessor({
   ],
   create({ key, cacheSize, ttl }, stage) {
     const lastPassed = stage.keyedState<number>({ max: cacheSize, keyedBy: key.path });
-    return passIf((event) => {
+    const isRecent = (passed: number | undefined): boolean =>
+      passed !== undefined && (ttl === undefined || stage.eventTime() - passed < ttl);
+    const isNew = (event: Event): boolean => {
       let value = key.evaluate(event);
       if (value === null && !event.isObject && typeof event.value !== 'object') value = event.value;
       if (value === null) {
@@ -32,11 +34,10 @@ export default defineProcessor({
         return false;
       }
       const id = typedKey(value);
-      const passed = lastPassed.get(id);
-      const now = ttl === undefined ? 0 : stage.eventTime();
-      if (passed !== undefined && (ttl === undefined || now - passed < ttl)) return false;
-      lastPassed.set(id, now);
+      if (isRecent(lastPassed.get(id, event))) return false;
+      lastPassed.set(id, ttl === undefined ? 0 : stage.eventTime());
       return true;
-    });
+    };
+    return passIf((event) => !isRecent(lastPassed.recall(event)) && isNew(event));
   },
 });

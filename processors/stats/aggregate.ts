@@ -1,6 +1,7 @@
 import {
   defineProcessor,
   duration,
+  type Event,
   type Expression,
   formatTime,
   type Handlers,
@@ -103,15 +104,18 @@ function overall(table: Table, running: boolean, maxKeys: number, stage: Stage):
     merge: running ? undefined : table.merge(),
   });
   const finishAll = (): void => groups.drain(finish);
+  const groupOf = (event: Event): Group => {
+    const key = table.keyOf(event);
+    const known = groups.get(key, event);
+    if (known !== undefined) return known;
+    const group = table.start(event);
+    groups.set(key, group);
+    return group;
+  };
   return {
     process(event, emit) {
-      const key = table.keyOf(event);
       table.read(event);
-      let group = groups.get(key);
-      if (group === undefined) {
-        group = table.start(event);
-        groups.set(key, group);
-      }
+      const group = groups.recall(event) ?? groupOf(event);
       table.add(group);
       if (running) emit(table.row(group));
     },

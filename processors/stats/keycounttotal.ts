@@ -42,12 +42,15 @@ export default defineProcessor({
     const { evaluate } = key;
     return {
       process(event) {
-        const value = evaluate(event);
-        if (value === null) return stage.ignore(key, null);
-        const name = plainText(value);
-        const total = totals.get(name);
-        if (total !== undefined) total.count++;
-        else totals.set(name, merge ? { count: 1 } : { count: 1, first: event.keep() });
+        let total = totals.recall(event);
+        if (total === undefined) {
+          const value = evaluate(event);
+          if (value === null) return stage.ignore(key, null);
+          const name = plainText(value);
+          total = totals.get(name, event);
+          if (total === undefined) return totals.set(name, merge ? { count: 1 } : { count: 1, first: event.keep() });
+        }
+        total.count++;
       },
       trigger: emitAll,
       end: emitAll,

@@ -70,12 +70,15 @@ export default defineProcessor({
         const found = value.evaluate(event);
         const amount = asDouble(found);
         if (amount === undefined) return stage.ignore(value, found);
-        const group = key === undefined ? 'total' : key.evaluate(event);
-        if (group === null) return stage.ignore(key ?? value, null);
-        const name = plainText(group);
-        const total = sums.get(name);
         const bulk = Number.isInteger(amount) ? Math.abs(amount) : Infinity;
-        if (total === undefined) return sums.set(name, { sum: amount, bulk });
+        let total = sums.recall(event);
+        if (total === undefined) {
+          const group = key === undefined ? 'total' : key.evaluate(event);
+          if (group === null) return stage.ignore(key ?? value, null);
+          const name = plainText(group);
+          total = sums.get(name, event);
+          if (total === undefined) return sums.set(name, { sum: amount, bulk });
+        }
         total.sum += amount;
         total.bulk += bulk;
       },

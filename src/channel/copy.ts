@@ -1,5 +1,5 @@
 /** Below this the call into native code costs more than it saves. */
-const SHORTEST_FILLED = 512;
+export const SHORTEST_FILLED = 512;
 
 /** `target.set(source, at)`. V8 copies to and from shared memory a byte at a time, where `fill` is a plain memcpy. */
 export function copyInto(target: Uint8Array, source: Uint8Array, at = 0): void {

@@ -22,6 +22,7 @@ export class RingReader extends End {
   private tail = 0;
   /** An oversize message that is being put together. */
   private unfinished: Uint8Array | undefined;
+  private assembly = new Uint8Array();
   private awaiting = false;
 
   /** `reader` says which of a broadcast's readers this is, from 0. */
@@ -112,8 +113,15 @@ export class RingReader extends End {
     return (toCome === 0 && !this.unfinished) || this.takePiece(length + toCome, toCome === 0);
   }
 
+  /** Fresh memory is slow to touch, so messages of up to twice the ring are all put together in the same. */
+  private roomFor(length: number): Uint8Array {
+    if (length > 2 * this.ring.length) return new Uint8Array(length);
+    if (this.assembly.length === 0) this.assembly = new Uint8Array(2 * this.ring.length);
+    return this.assembly.subarray(0, length);
+  }
+
   private takePiece(missing: number, isLast: boolean): boolean {
-    const message = this.unfinished ?? new Uint8Array(missing);
+    const message = this.unfinished ?? this.roomFor(missing);
     copyInto(message, this.view(), message.length - missing);
     this.release();
     this.unfinished = isLast ? undefined : message;

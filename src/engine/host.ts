@@ -22,7 +22,7 @@ export interface Settings {
 export const DEFAULT_SETTINGS: Settings = {
   onError: 'report',
   limits: DEFAULT_LIMITS,
-  chunkBytes: 1_000_000,
+  chunkBytes: 2_000_000,
   share: { index: 0, count: 1 },
 };
 

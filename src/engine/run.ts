@@ -13,7 +13,6 @@ import type { Link } from './port.js';
 import { Pressure } from './pressure.js';
 import { Problems } from './problems.js';
 import { Sequencer } from './sequencer.js';
-import type { KeyedByField } from './sources/look-ahead.js';
 import type { Offload } from './sources/offload.js';
 
 /** What it takes to run a workflow on one thread. */
@@ -51,7 +50,6 @@ export class Run {
   readonly sequencer: Sequencer;
   readonly pressure: Pressure;
   readonly shared = new Map<string, unknown>();
-  readonly keyedByField: KeyedByField[] = [];
   /** By edge. */
   links: readonly Link[] = [];
   offload: Offload | undefined;

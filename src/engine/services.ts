@@ -99,8 +99,6 @@ export class StageServices implements Stage {
     };
     const slot = new KeyedSlot(options, this.run.flow, onEviction);
     if (options.merge && !this.nested) this.instance.gathering = new Gathering(slot, options.max, options.merge);
-    if (options.keyedBy && !this.nested)
-      this.run.keyedByField.push({ instance: this.instance, table: slot as KeyedSlot<unknown>, path: options.keyedBy });
     return this.remember(slot);
   }
 

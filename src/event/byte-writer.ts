@@ -1,11 +1,20 @@
+import { copyInto, SHORTEST_FILLED } from '../channel/copy.js';
+
+// Below these lengths a loop beats the call into native code.
+const SHORT_COPY = 96;
+const SHORT_TEXT = 32;
+
 /** Bytes with a view on them, so that short runs can be read and copied a word at a time. */
 export class Block {
   bytes: Buffer;
   view: DataView;
+  /** Whether another thread may have written them. */
+  readonly isShared: boolean;
 
   constructor(bytes: Uint8Array) {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.isShared = bytes.buffer instanceof SharedArrayBuffer;
   }
 
   static of(text: string): Block {
@@ -21,10 +30,6 @@ export class Block {
     this.bytes = this.view = undefined as never;
   }
 }
-
-// Below these lengths a loop beats the call into native code.
-const SHORT_COPY = 96;
-const SHORT_TEXT = 32;
 
 /** A growing buffer that events write themselves into. */
 export class ByteWriter {
@@ -56,8 +61,8 @@ export class ByteWriter {
     this.reserve(count);
     let to = this.length;
     this.length = to + count;
-    if (count > SHORT_COPY) {
-      this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, count), to);
+    if (count > SHORT_COPY && (count >= SHORTEST_FILLED || !source.isShared)) {
+      copyInto(this.bytes, new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, count), to);
     } else if (count >= 4) {
       const { view } = this;
       const from = source.view;

@@ -6,6 +6,15 @@ import { isArray, isObject, isSurelyValue, objectFrom, type Value } from './valu
 
 const scratch = new ByteWriter();
 
+/** @internal */
+export interface RawReader {
+  /** Equal bytes in the same dialect, a number below 2^16, mean equal values. */
+  read(block: Block, start: number, end: number, dialect: number): number;
+}
+
+/** @internal */
+export const NO_BYTES = -1;
+
 /**
  * One immutable JSON value on its way through a workflow.
  *
@@ -78,9 +87,9 @@ export abstract class Event {
     return undefined;
   }
 
-  /** @internal Starts fetching what `get` will need. False if `get` would do more than look up a noted span. */
-  warm(_path: Path): boolean {
-    return false;
+  /** @internal Has `reader` look at a field's bytes in the input, if they are at hand. */
+  readRaw(_path: Path, _reader: RawReader): number {
+    return NO_BYTES;
   }
 
   /** The part at a path as an event of its own, or a null event. */
@@ -238,6 +247,10 @@ class PatchedEvent extends Event {
 
   override has(path: Path): boolean {
     return this.covers(path) ? super.has(path) : this.base.has(path);
+  }
+
+  override readRaw(path: Path, reader: RawReader): number {
+    return this.covers(path) ? NO_BYTES : this.base.readRaw(path, reader);
   }
 
   override pick(path: Path): Event {

@@ -13,12 +13,3 @@ export function typedKey(value: Value): Key {
   if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
   return TAG + sortedJson(value);
 }
-
-/**
- * Where in its cache the string decoded last was found. A table of keys can note its entry under the same number,
- * which is a shorter way there than a Map's. It is only a hint: the key may be another string altogether.
- */
-export const lastString = { place: 0 };
-
-/** Every place is below this. */
-export const STRING_PLACES: number = 2 ** 17;

@@ -20,7 +20,7 @@ export class Loan {
   private endings: (() => void)[] = [];
 
   /** @param isReturned false for memory that may be needed for any length of time, and is left to the collector */
-  constructor(private readonly isReturned = true) {}
+  constructor(readonly isReturned = true) {}
 
   /** Whether memory of this size is used again. */
   covers(size: number): boolean {

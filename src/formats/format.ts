@@ -25,13 +25,15 @@ export interface Format {
 /** The codecs of one thread, made on first use. */
 export class Codecs {
   private readonly known = new WeakMap<Syntax, Codec>();
-  private json: JsonScanner | undefined;
+  readonly json: JsonScanner;
   private csv: typeof import('./csv/index.js') | undefined;
 
   constructor(
     private readonly paths: readonly Path[],
     private readonly limits: Limits,
-  ) {}
+  ) {
+    this.json = new JsonScanner(paths, limits.maxDepth);
+  }
 
   /** Await this before `scan` or `open`: a codec's code may have to be loaded. Undefined when it is ready. */
   prepare({ syntax }: Format): Promise<void> | undefined {
@@ -73,7 +75,6 @@ export class Codecs {
       if (this.csv === undefined) throw new Error('a CSV chunk was decoded without `prepare`');
       return this.csv.csvCodec(syntax, this.paths);
     }
-    this.json ??= new JsonScanner(this.paths, this.limits.maxDepth);
     return jsonCodec(this.json, syntax);
   }
 }

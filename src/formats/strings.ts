@@ -1,7 +1,6 @@
 // Logs repeat their values. Finding the string made last time saves decoding and allocating it, and saves a Map from
 // hashing it again. What is left is cache misses, so each look touches one line of bytes.
 import type { Block } from '../event/byte-writer.js';
-import { lastString, STRING_PLACES } from '../event/key.js';
 
 type Decode = (block: Block, start: number, end: number) => string;
 
@@ -25,8 +24,6 @@ class Lines {
   shift!: number;
   words!: Int32Array;
   strings!: string[];
-  /** What `warm` read, kept so that the reads are not optimised away. */
-  fetched = 0;
   private missesLeft!: number;
 
   constructor(
@@ -36,14 +33,6 @@ class Lines {
     // Twice, so that V8 does not take the fields for constant, and discard its code when they change.
     this.allocate(1);
     this.allocate(FIRST_BITS);
-  }
-
-  warm(hash: number): void {
-    const line = hash >>> this.shift;
-    const { words } = this;
-    // The array need not start where a line of the processor's cache does.
-    this.fetched = (words[line * LINE_WORDS] ^ words[line * LINE_WORDS + LINE_WORDS - 1]) & 1;
-    if (this.strings[line * this.ways] === undefined) this.fetched = 0;
   }
 
   /** Call it last, since it may empty the table. */
@@ -81,8 +70,8 @@ function longHash({ view }: Block, start: number, end: number): number {
 }
 
 export class StringCache {
-  private readonly short = new Lines(4, Math.log2(STRING_PLACES / 4));
-  private readonly long = new Lines(1, Math.log2(STRING_PLACES / 2));
+  private readonly short = new Lines(4, 15);
+  private readonly long = new Lines(1, 16);
   /** By field. Each read adds some, and each miss takes that and one more. Below 1, the field is resting. */
   private readonly credits = new Float64Array(OTHER_FIELDS + 1).fill(MOST_CREDIT);
   private turn = 0;
@@ -104,24 +93,10 @@ export class StringCache {
     const line = (shortHash(first, middle, last) >>> shift) * LINE_WORDS;
     for (let at = line; at < line + LINE_WORDS; at += 4) {
       const differences = (words[at] ^ length) | (words[at + 1] ^ first) | (words[at + 2] ^ middle);
-      if ((differences | (words[at + 3] ^ last)) === 0) {
-        lastString.place = at >> 2;
-        return strings[at >> 2];
-      }
+      if ((differences | (words[at + 3] ^ last)) === 0) return strings[at >> 2];
     }
     this.charge(field);
     return this.addShort(line, length, first, middle, last, this.decode(block, start, end));
-  }
-
-  /** Starts fetching what `read` will look at. */
-  warm(block: Block, start: number, end: number): void {
-    const length = end - start;
-    if (length > LONGEST_CACHED || length <= 0) return;
-    if (length > LONGEST_SHORT) this.long.warm(longHash(block, start, end));
-    else {
-      const first = firstWord(block, start, length);
-      this.short.warm(shortHash(first, middleWord(block, start, length), lastWord(block, start, length)));
-    }
   }
 
   private addShort(line: number, length: number, first: number, middle: number, last: number, text: string): string {
@@ -158,7 +133,6 @@ export class StringCache {
     const last = view.getInt32(tail, true);
     const entry = longHash(block, start, end) >>> shift;
     const line = entry * LINE_WORDS;
-    lastString.place = entry;
 
     let differences = (words[line] ^ length) | (words[line + 1] ^ last);
     for (let at = start, i = line + 2; at < tail; at += 4) differences |= words[i++] ^ view.getInt32(at, true);

@@ -3,21 +3,28 @@ import type { Loan } from '../event/loan.js';
 
 const PAGE = 65_536;
 /** Zeros after the input: they end every loop, and the widest read stays inside them. */
-const PADDING = 64;
+export const PADDING = 64;
+/** As in scripts/build-scanners.js. */
+const MOST_SHARED_PAGES = 32_768;
 
 const modules = new Map<string, WebAssembly.Module>();
 
 export const aligned = (offset: number): number => (offset + 63) & ~63;
+
+export function sharedMemory(bytes: number): WebAssembly.Memory {
+  return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE), maximum: MOST_SHARED_PAGES, shared: true });
+}
 
 /** One instance of a scanner. Its memory is laid out by its caller, with the input last so that it can be any size. */
 export class Wasm<Exports> {
   readonly exports: Exports & { readonly memory: WebAssembly.Memory };
   bytes: Buffer = Buffer.alloc(0);
 
-  constructor(base64: string) {
+  /** @param memory for a scanner that was built to share it */
+  constructor(base64: string, memory?: WebAssembly.Memory) {
     const module = modules.get(base64) ?? new WebAssembly.Module(Buffer.from(base64, 'base64'));
     modules.set(base64, module);
-    this.exports = new WebAssembly.Instance(module).exports as typeof this.exports;
+    this.exports = new WebAssembly.Instance(module, { env: { memory } }).exports as typeof this.exports;
   }
 
   reserve(size: number): void {
@@ -33,30 +40,33 @@ export class Wasm<Exports> {
     return this.bytes.subarray(at, at + length);
   }
 
-  /** Copies the input in, unless it was put in its `room`, and returns its end. */
+  /** Copies the input in, and returns its end. */
   load(input: Uint8Array, at: number): number {
-    const end = at + input.length;
-    if (input.buffer !== this.bytes.buffer || input.byteOffset !== at) copyInto(this.room(at, input.length), input);
+    copyInto(this.room(at, input.length), input);
+    return this.pad(at + input.length);
+  }
+
+  pad(end: number): number {
     this.bytes.fill(0, end, end + PADDING);
     return end;
   }
 
   /** Gathers the rows that `scan` leaves at `area`, each time returning their end, behind `head` empty cells. */
   collect(head: number, area: number, scan: () => number, finished: () => boolean, loan: Loan): Int32Array {
-    const parts: Int32Array[] = [];
-    let cells = head;
+    const parts: Uint8Array[] = [];
+    let size = 4 * head;
     for (let last = false; !last; ) {
-      const part = new Int32Array(this.bytes.buffer, area, (scan() - area) / 4);
+      const part = this.bytes.subarray(area, scan());
       last = finished();
-      parts.push(last ? part : part.slice());
-      cells += part.length;
+      parts.push(last ? part : loan.copy(part));
+      size += part.length;
     }
-    const table = new Int32Array(loan.take(4 * cells).buffer, 0, cells);
-    let filled = head;
+    const table = loan.take(size).fill(0, 0, 4 * head);
+    let filled = 4 * head;
     for (const part of parts) {
-      table.set(part, filled);
+      copyInto(table, part, filled);
       filled += part.length;
     }
-    return table;
+    return new Int32Array(table.buffer, 0, size / 4);
   }
 }

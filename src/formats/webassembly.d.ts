@@ -7,7 +7,8 @@ declare namespace WebAssembly {
     constructor(module: Module, imports?: Record<string, Record<string, unknown>>);
     readonly exports: Record<string, unknown>;
   }
-  interface Memory {
+  class Memory {
+    constructor(pages: { initial: number; maximum: number; shared: boolean });
     readonly buffer: ArrayBuffer;
     grow(pages: number): number;
   }

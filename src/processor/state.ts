@@ -1,5 +1,6 @@
 // What a stage remembers. `--state` saves all of it, so values must be JSON, bigints, any doubles, undefined, kept
 // events, Maps, Sets or typed arrays, at any depth. Anything else needs a `codec`.
+import type { Event } from '../event/event.js';
 import type { Key } from '../event/key.js';
 import type { Path } from '../event/path.js';
 
@@ -29,7 +30,7 @@ export interface KeyedStateOptions<T> {
   readonly codec?: StateCodec<T>;
   /** @internal For a stage whose `process` does nothing but update this table. */
   readonly merge?: Merge<T>;
-  /** @internal The field that keys come from, if they do, so that the engine can look ahead. */
+  /** @internal For `recall`: the field whose value alone decides an event's key, if there is one. */
   readonly keyedBy?: Path;
 }
 
@@ -38,6 +39,10 @@ export interface KeyedState<T> {
   readonly size: number;
   /** Makes the key the most recent. */
   get(key: Key): T | undefined;
+  /** @internal Also teaches `recall` how this event spells the key. */
+  get(key: Key, event: Event): T | undefined;
+  /** @internal What `get` would give for the event's key, without decoding it. Undefined proves nothing. */
+  recall(event: Event): T | undefined;
   /** Leaves recency and receipts alone. */
   peek(key: Key): T | undefined;
   set(key: Key, value: T): void;

@@ -8,7 +8,6 @@ import type { Instance } from '../instance.js';
 import type { Link } from '../port.js';
 import { Receipt } from '../receipts.js';
 import type { Run } from '../run.js';
-import { lookAhead, ROWS_AHEAD, worthLookingAhead } from './look-ahead.js';
 import type { Decoded, Processed } from './offload.js';
 
 /** The way from a source, or a streaming stage, into the graph. */
@@ -114,9 +113,7 @@ export class Passage implements Locator {
   private admitRows(rows: Rows): boolean {
     const { source, admit } = this;
     const { flow } = this.run;
-    const large = worthLookingAhead(this.run.keyedByField, source);
     for (const { size } = rows; this.row < size && !source.halted; this.row++) {
-      if (large.length > 0 && this.row % ROWS_AHEAD === 0) lookAhead(large, rows, this.row);
       const event = rows.event(this.row);
       if (event === undefined) this.reportFault(rows);
       else admit(event);

@@ -1,32 +1,19 @@
 import type { Event } from '../../event/event.js';
-import { type Key, lastString, STRING_PLACES } from '../../event/key.js';
+import type { Key } from '../../event/key.js';
 import type { Path } from '../../event/path.js';
 import type { KeyedState, KeyedStateOptions } from '../../processor/state.js';
 import type { Flow } from '../flow.js';
 import { type Held, including, type Receipt, releasing } from '../receipts.js';
+import { Recency } from './recency.js';
 import type { Slot } from './slot.js';
-
-interface Entry<T> {
-  key: Key;
-  value: T;
-  /** When it was last used. */
-  stamp: number;
-  held: Held;
-  older: Entry<T> | undefined;
-  newer: Entry<T> | undefined;
-}
+import { Spellings, UNKNOWN } from './spellings.js';
 
 /** All that a Map can hold. */
 const MOST_KEYS = 2 ** 24;
-/** A smaller Map stays in the processor's cache. */
-const SHORTCUTS_FROM = 2048;
-const REMOVED = -1;
 /** V8 hashes a longer string by its length alone, so a Map of them is searched one by one. */
 const LONGEST_HASHED = 16_383;
-
-/** Room for `warm` to work in. */
-const places: number[] = [0];
-const guesses: (Entry<unknown> | undefined)[] = [];
+/** Stands in the place of a value that is gone. */
+const VACANT = undefined as never;
 
 function indexOf(key: Key): Key | bigint {
   if (typeof key !== 'string' || key.length <= LONGEST_HASHED) return key;
@@ -36,20 +23,23 @@ function indexOf(key: Key): Key | bigint {
 }
 
 /**
- * A least-recently-used table. Most never fill, so a use only stamps its entry. The linked list, which costs a cache
- * miss for each neighbour, is built when the oldest entry is first asked for.
+ * A least-recently-used table. An entry is a number, from 1, into several arrays, which is kinder to the cache and the
+ * collector than an object. Most tables never fill, so a use only stamps its entry, and the list in order of use is
+ * built when the oldest is first asked for.
  */
 export class KeyedSlot<T> implements KeyedState<T>, Slot {
   readonly type = 'keyed';
-  private table = new Map<Key | bigint, Entry<T>>();
-  /** By `lastString.place`. */
-  private shortcuts: (Entry<T> | undefined)[] | undefined = undefined;
+  private table!: Map<Key | bigint, number>;
+  private keys!: Key[];
+  private values!: T[];
+  private stamps!: number[];
+  private helds!: Held[];
+  private vacant!: number[];
+  private recency: Recency | undefined;
   private uses = 0;
-  private linked = false;
-  private first: Entry<T> | undefined = undefined;
-  private last: Entry<T> | undefined = undefined;
   private readonly max: number;
   private readonly holds: boolean;
+  private readonly field: { readonly path: Path; readonly spellings: Spellings } | undefined;
 
   constructor(
     private readonly options: KeyedStateOptions<T>,
@@ -58,84 +48,78 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
   ) {
     this.max = Math.max(1, Math.min(options.max, MOST_KEYS));
     this.holds = options.holds ?? false;
+    this.field = options.keyedBy && { path: options.keyedBy, spellings: new Spellings() };
+    this.clear();
   }
 
   get size(): number {
     return this.table.size;
   }
 
-  get(key: Key): T | undefined {
-    const entry = this.shortcuts === undefined ? this.table.get(indexOf(key)) : this.find(key, this.shortcuts);
+  recall(event: Event): T | undefined {
+    const { field } = this;
+    const entry = field === undefined ? UNKNOWN : event.readRaw(field.path, field.spellings);
+    return entry > 0 ? this.use(entry) : undefined;
+  }
+
+  get(key: Key, event?: Event): T | undefined {
+    const entry = this.table.get(indexOf(key));
     if (entry === undefined) return undefined;
-    this.touch(entry);
-    return entry.value;
-  }
-
-  get isLarge(): boolean {
-    return this.shortcuts !== undefined;
-  }
-
-  /** Fetches what `get` will read for the keys of the first `count` events; see look-ahead.ts. */
-  warm(events: readonly Event[], count: number, path: Path): void {
-    const { shortcuts = [] } = this;
-    let fetched = 0;
-    for (let i = 0; i < count; i++) {
-      events[i].get(path);
-      places[i] = lastString.place;
-    }
-    for (let i = 0; i < count; i++) guesses[i] = shortcuts[places[i]];
-    for (let i = 0; i < count; i++) if (guesses[i]?.stamp === REMOVED) fetched++;
-    for (let i = 0; i < count; i++) if (typeof guesses[i]?.key === 'string') fetched++;
-    places[0] = fetched;
+    const { field } = this;
+    if (field !== undefined && event?.readRaw(field.path, field.spellings) === UNKNOWN) field.spellings.learn(entry);
+    return this.use(entry);
   }
 
   peek(key: Key): T | undefined {
-    return this.table.get(indexOf(key))?.value;
+    return this.values[this.table.get(indexOf(key)) ?? 0];
   }
 
   set(key: Key, value: T): void {
-    const entry = this.table.get(indexOf(key));
-    if (entry !== undefined) {
-      entry.value = value;
-      this.touch(entry);
-      return;
-    }
-    while (this.table.size >= this.max) this.evict();
-    this.touch(this.insert(key, value, 0));
+    let entry = this.table.get(indexOf(key));
+    if (entry === undefined) {
+      while (this.table.size >= this.max) this.evict();
+      entry = this.insert(key, value, 0);
+    } else this.values[entry] = value;
+    this.use(entry);
   }
 
   take(key: Key, use?: (value: T) => void): void {
     const entry = this.table.get(indexOf(key));
     if (entry === undefined) return;
+    const value = this.values[entry];
+    const held = this.helds[entry];
     this.table.delete(indexOf(key));
-    entry.stamp = REMOVED;
-    if (this.linked) this.unlink(entry);
-    releasing(entry.held, this.flow, () => use?.(entry.value));
+    this.keys[entry] = this.values[entry] = this.helds[entry] = VACANT;
+    this.vacant.push(entry);
+    this.recency?.remove(entry);
+    this.field?.spellings.forget(entry);
+    releasing(held, this.flow, () => use?.(value));
   }
 
   drain(use: (key: Key, value: T) => void): void {
+    const { keys, values, helds } = this;
     const entries = this.options.order === 'first-seen' ? [...this.table.values()] : this.byRecency();
-    this.table = new Map();
-    this.shortcuts = undefined;
-    this.linked = false;
-    this.first = this.last = undefined;
-    for (const { key, value, held } of entries) releasing(held, this.flow, () => use(key, value));
+    this.clear();
+    for (const entry of entries) releasing(helds[entry], this.flow, () => use(keys[entry], values[entry]));
   }
 
   oldest(): readonly [Key, T] | undefined {
-    if (!this.linked) for (const entry of this.byRecency()) this.append(entry);
-    this.linked = true;
-    return this.first && [this.first.key, this.first.value];
+    this.recency ??= new Recency(this.byRecency(), this.keys.length);
+    const entry = this.recency.oldest;
+    return entry === 0 ? undefined : [this.keys[entry], this.values[entry]];
   }
 
   *entries(): Iterable<readonly [Key, T]> {
-    for (const { key, value } of this.table.values()) yield [key, value];
+    const { table, keys, values } = this;
+    for (const entry of table.values()) yield [keys[entry], values[entry]];
   }
 
   /** Rows are in order of first appearance, and their stamps give the recency. */
   *save(): Iterable<unknown> {
+    const { table, keys, values, stamps } = this;
     const { codec } = this.options;
-    for (const { key, value, stamp } of this.table.values()) yield [key, codec ? codec.save(value) : value, stamp];
+    for (const entry of table.values())
+      yield [keys[entry], codec ? codec.save(values[entry]) : values[entry], stamps[entry]];
   }
 
   load(row: unknown): void {
@@ -147,39 +131,39 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
 
   takeReceipts(): Receipt[] {
     if (!this.holds) return [];
-    return [...this.table.values()].flatMap((entry) => {
-      const { held = [] } = entry;
-      entry.held = undefined;
-      return held;
-    });
+    const receipts = this.helds.flatMap((held) => held ?? []);
+    this.helds.fill(undefined);
+    return receipts;
   }
 
-  /** A large Map costs several cache misses a look, one after another. */
-  private find(key: Key, shortcuts: (Entry<T> | undefined)[]): Entry<T> | undefined {
-    const { place } = lastString;
-    const guess = shortcuts[place];
-    if (guess !== undefined && guess.key === key && guess.stamp !== REMOVED) return guess;
-    const entry = this.table.get(indexOf(key));
-    // An equal string is slower to compare than the very same one.
-    if (entry !== undefined) entry.key = key;
-    shortcuts[place] = entry;
-    return entry;
+  private clear(): void {
+    this.table = new Map();
+    this.keys = [VACANT];
+    this.values = [VACANT];
+    this.helds = [VACANT];
+    this.stamps = [0];
+    this.vacant = [];
+    this.recency = undefined;
+    this.field?.spellings.clear();
   }
 
-  private insert(key: Key, value: T, stamp: number): Entry<T> {
-    const entry = { key, value, stamp, held: undefined, older: undefined, newer: undefined };
+  private insert(key: Key, value: T, stamp: number): number {
+    const entry = this.vacant.pop() ?? this.keys.length;
+    this.keys[entry] = key;
+    this.values[entry] = value;
+    this.stamps[entry] = stamp;
+    this.helds[entry] = undefined;
     this.table.set(indexOf(key), entry);
-    if (this.linked) this.append(entry);
-    if (this.table.size === SHORTCUTS_FROM) this.shortcuts ??= new Array(STRING_PLACES).fill(undefined);
+    this.recency?.append(entry);
     return entry;
   }
 
-  private touch(entry: Entry<T>): void {
-    entry.stamp = ++this.uses;
-    if (this.holds) entry.held = including(entry.held, this.flow);
-    if (!this.linked || entry === this.last) return;
-    this.unlink(entry);
-    this.append(entry);
+  private use(entry: number): T {
+    const { flow } = this;
+    this.stamps[entry] = ++this.uses;
+    if (this.holds && flow.receipt !== undefined) this.helds[entry] = including(this.helds[entry], flow);
+    this.recency?.renew(entry);
+    return this.values[entry];
   }
 
   private evict(): void {
@@ -188,22 +172,8 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
     this.take(key, (value) => this.options.onEvict?.(key, value));
   }
 
-  private byRecency(): Entry<T>[] {
-    return [...this.table.values()].sort((a, b) => a.stamp - b.stamp);
-  }
-
-  private append(entry: Entry<T>): void {
-    entry.older = this.last;
-    entry.newer = undefined;
-    if (this.last === undefined) this.first = entry;
-    else this.last.newer = entry;
-    this.last = entry;
-  }
-
-  private unlink({ older, newer }: Entry<T>): void {
-    if (older === undefined) this.first = newer;
-    else older.newer = newer;
-    if (newer === undefined) this.last = older;
-    else newer.older = older;
+  private byRecency(): number[] {
+    const { stamps } = this;
+    return [...this.table.values()].sort((a, b) => stamps[a] - stamps[b]);
   }
 }

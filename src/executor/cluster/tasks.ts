@@ -47,7 +47,7 @@ async function answerWith(loan: Loan, task: Task, place: Workplace): Promise<Buf
   const isWhole = source.type === 'whole';
   const reply = place.region.work({ ticket, root, format, bytes, senderHasBytes: !isWhole, mayGather });
   const header: Answer = { ticket, chunk: isWhole ? { format, linesBefore, length: bytes.length } : undefined };
-  return Buffer.concat(pack(header, [Buffer.concat(reply)]));
+  return Buffer.concat(pack(header, [Buffer.concat(pack(reply.header, reply.parts))]));
 }
 
 async function fetchInput({ ticket, root, source }: Task, place: Workplace, loan: Loan): Promise<Fetched | undefined> {

@@ -9,23 +9,26 @@ import type { Chunk } from '../../formats/chunk.js';
 import type { Blueprint } from '../blueprint.js';
 import type { Job } from '../job.js';
 import { unpack } from '../parcel.js';
-import type { LogHeader, Reply } from '../region/log.js';
+import type { Reply } from '../region/log.js';
 import { planRegion } from '../region/plan.js';
 import { Replies } from '../region/replies.js';
 import { coresToPin, pinTo, startThread } from '../threads.js';
-import { type PoolOrders, TICKET_WIDTH, type Ticket } from './orders.js';
+import { type PoolHeader, type PoolOrders, TICKET_WIDTH, type Ticket } from './orders.js';
+import { createRooms, LentRooms } from './rooms.js';
 
 /** Chunks in flight for each thread. Enough that none runs dry while the main one is busy. */
-const CHUNKS_PER_THREAD = 8;
+const CHUNKS_PER_THREAD = 5;
 /** Chunks that the main thread scans before their turn. Each takes memory, which is dear to touch for the first time. */
-const MOST_OWN_AHEAD = 3;
+const MOST_OWN_AHEAD = 2;
 const RING_BYTES = 4 * 1024 * 1024;
 const SMALLEST_SLAB = 1280 * 1024;
+/** About what it costs a worker to compile the stages. A lone one only scans until it has been idle for as long. */
+const PATIENCE_MS = 100;
 
 interface Task {
   readonly chunk: Chunk;
   readonly source: Instance;
-  answer?: { readonly reply: Reply; readonly loan: Loan };
+  answer?: { readonly reply: Reply; readonly loan: Loan; readonly chunk: Chunk };
   /** The main thread took it back, and may have scanned it already. */
   own?: { readonly decoded?: Decoded };
   wake?(): void;
@@ -41,7 +44,7 @@ export class Pool implements Offload {
   private readonly tasks = new Map<number, Task>();
   /** One for all workers, or under the static schedule one each. */
   private readonly queues: Queue[];
-  private readonly readers: RingReader[] = [];
+  private readonly workers: { readonly reader: RingReader; readonly rooms: LentRooms }[] = [];
   private readonly threads: { stop(): void }[] = [];
   private readonly replies: Replies;
   private readonly closing = new AbortController();
@@ -69,12 +72,15 @@ export class Pool implements Offload {
     );
     this.queues = handles.map((handle) => new Queue(handle));
 
+    const patienceMs = threads === 2 && !this.isStatic ? PATIENCE_MS : 0;
     const [ownCore, ...cores] = coresToPin(job, threads);
     for (let i = 0; i < threads - 1; i++) {
       const replies = createRing({ capacity: RING_BYTES });
       const { slabs, slabBytes } = this;
-      const orders: PoolOrders = { blueprint, plan, tickets: handles[i % handles.length], replies, slabs, slabBytes };
-      this.readers.push(new RingReader(replies));
+      const rooms = createRooms(this.window + 2, slabBytes);
+      const tickets = handles[i % handles.length];
+      const orders: PoolOrders = { blueprint, plan, tickets, replies, slabs, slabBytes, rooms, patienceMs };
+      this.workers.push({ reader: new RingReader(replies), rooms: new LentRooms(rooms) });
       this.threads.push(
         startThread(job, { role: 'pool', orders, core: cores[i] }, (error) => {
           run.problems.failRun(error);
@@ -121,14 +127,15 @@ export class Pool implements Offload {
   }
 
   private async claim(task: Task): ReturnType<Claim> {
-    const { chunk, source } = task;
+    const { source } = task;
     for (this.collect(); task.answer === undefined && task.own === undefined; this.collect()) {
       const other = this.takeBack();
       if (other === undefined) await this.arrivalFor(task);
       else if (other !== task)
         other.own = { decoded: await decodeChunk(this.run, other.source, other.chunk).catch(() => undefined) };
     }
-    if (task.answer !== undefined) return this.replies.open(source, chunk, task.answer.reply, task.answer.loan);
+    if (task.answer !== undefined)
+      return this.replies.open(source, task.answer.chunk, task.answer.reply, task.answer.loan);
     this.ownAhead--;
     return task.own?.decoded;
   }
@@ -141,11 +148,14 @@ export class Pool implements Offload {
   }
 
   private collect(): void {
-    for (const reader of this.readers) {
+    for (const { reader, rooms } of this.workers) {
       for (let message = reader.tryRead(); message !== undefined; message = reader.tryRead()) {
         const loan = this.run.newLoan();
-        const reply = unpack<LogHeader>(loan.copy(message));
-        this.settle(reply.header.ticket, { answer: { reply, loan } });
+        const reply = unpack<PoolHeader>(loan.copy(message));
+        const { ticket, room } = reply.header;
+        const { chunk } = this.tasks.get(ticket) as Task;
+        const content = room === undefined ? chunk.content : rooms.borrow(room, chunk.content.length, loan);
+        this.settle(ticket, { answer: { reply, loan, chunk: { ...chunk, content } } });
       }
     }
   }
@@ -171,7 +181,7 @@ export class Pool implements Offload {
     if (this.listening) return;
     this.listening = true;
     const { signal } = this.closing;
-    const conditions = this.readers.map((reader) => reader.readable);
+    const conditions = this.workers.map(({ reader }) => reader.readable);
     while ([...this.tasks.values()].some((task) => task.wake)) {
       await waitAnyAsync(conditions, { signal }).catch(() => {});
       this.collect();
@@ -182,7 +192,7 @@ export class Pool implements Offload {
   /** Ends the workers. What they have not answered goes back to this thread. */
   private dismiss(): void {
     for (const thread of this.threads) thread.stop();
-    this.readers.length = 0;
+    this.workers.length = 0;
     this.closing.abort();
     for (const slab of [...this.tasks.keys()]) this.settle(slab, { own: {} });
   }

@@ -38,10 +38,15 @@ export interface LogHeader {
   readonly stats?: readonly (readonly [stage: number, stats: StageStats])[];
 }
 
-/** The binary parts, any of which may be empty. */
-export type LogParts<T> = readonly [table: T, chunk: T, entries: T, texts: T, textTable: T];
-
-export interface Reply {
+export interface Reply<Part extends ArrayBufferView = Buffer> {
   readonly header: LogHeader;
-  readonly parts: readonly Buffer[];
+  /** The chunk's table, the chunk, the entries, the texts and their table. Any may be empty. */
+  readonly parts: readonly Part[];
+}
+
+export type Outgoing = Reply<ArrayBufferView>;
+
+/** Whether the receiver will read events from the chunk itself. */
+export function needsChunk({ header, parts: [table] }: Outgoing): boolean {
+  return header.type === 'scan' || table?.byteLength > 0;
 }

@@ -10,8 +10,7 @@ import type { Batch } from '../../formats/codec.js';
 import type { Format } from '../../formats/format.js';
 import type { Registry } from '../../processor/registry.js';
 import { type Blueprint, fileReader } from '../blueprint.js';
-import { pack } from '../parcel.js';
-import { EDGE, ENTRY_CELLS, type LogHeader, type LogParts } from './log.js';
+import { EDGE, ENTRY_CELLS, type LogHeader, type Outgoing } from './log.js';
 import type { RegionPlan, Root } from './plan.js';
 import { RecordedProblems, Recorder } from './recorder.js';
 
@@ -23,6 +22,8 @@ export interface Assignment {
   /** Whether the sender can get at the bytes, so that they need never be sent back. */
   readonly senderHasBytes: boolean;
   readonly mayGather: boolean;
+  /** Leaves the stages to the sender. */
+  readonly scanOnly?: boolean;
   /** Stops before this record. */
   readonly rows?: number;
 }
@@ -79,19 +80,19 @@ export class Region {
     return this.run.codecs.prepare(format);
   }
 
-  /** The pieces of the reply, valid until the next call. */
-  work({ ticket, root: id, format, bytes, senderHasBytes, mayGather, rows }: Assignment): Uint8Array[] {
+  /** The reply is valid until the next call. */
+  work({ ticket, root: id, format, bytes, senderHasBytes, mayGather, scanOnly, rows }: Assignment): Outgoing {
     const { run, recorder, loan } = this;
     const { codecs, meter, instances } = run;
     loan.end();
     const scan = (): Int32Array => codecs.scan(format, bytes, loan);
     const table = meter ? meter.measure(instances[id], scan) : scan();
     const chunk = senderHasBytes ? NOTHING : bytes;
-    const root = this.entrances.get(id);
+    const root = scanOnly ? undefined : this.entrances.get(id);
     const batch = root && codecs.open(format, loan.block(bytes), table);
     const subtotals = root && batch && mayGather ? this.gather(root, batch) : undefined;
     if (root === undefined || batch === undefined || !(root.hasStages || subtotals)) {
-      return reply({ type: 'scan', ticket, stats: this.takeStats(meter ? [id] : []) }, [table, chunk]);
+      return { header: { type: 'scan', ticket, stats: this.takeStats(meter ? [id] : []) }, parts: [table, chunk] };
     }
 
     if (subtotals === undefined) this.admitRows(root, batch, rows ?? batch.size, false);
@@ -103,7 +104,7 @@ export class Region {
     const textTable = texts.length > 0 && this.isReadBeyond(entries) ? codecs.scan(JSON_LINES, texts, loan) : NOTHING;
     const { lines, size } = batch;
     const header: LogHeader = { type: 'log', ticket, lines, rows: size, notes: recorder.notes, stats, subtotals };
-    return reply(header, [withChunk ? table : NOTHING, withChunk ? chunk : NOTHING, entries, texts, textTable]);
+    return { header, parts: [withChunk ? table : NOTHING, withChunk ? chunk : NOTHING, entries, texts, textTable] };
   }
 
   /** Runs a chunk through to its subtotals. Undefined, with nothing counted, if they cannot stand for its events. */
@@ -146,13 +147,9 @@ export class Region {
   }
 }
 
-function reply(header: LogHeader, parts: Partial<LogParts<ArrayBufferView>>): Uint8Array[] {
-  return pack(header, parts as readonly ArrayBufferView[]);
-}
-
 /** The reply that leaves a chunk to the main thread. */
-export function redo(ticket: number): Uint8Array[] {
-  return reply({ type: 'redo', ticket }, []);
+export function redo(ticket: number): Outgoing {
+  return { header: { type: 'redo', ticket }, parts: [] };
 }
 
 function regionHost(blueprint: Blueprint, env: Host['env']): Host {

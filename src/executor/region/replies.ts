@@ -5,8 +5,8 @@ import type { Loan } from '../../event/loan.js';
 import { bytesOf, type Chunk } from '../../formats/chunk.js';
 import type { Batch } from '../../formats/codec.js';
 import type { Blueprint } from '../blueprint.js';
-import { intsView, unpack } from '../parcel.js';
-import type { LogHeader, Reply } from './log.js';
+import { intsView } from '../parcel.js';
+import { needsChunk, type Reply } from './log.js';
 import type { RegionPlan } from './plan.js';
 import { addCounts, Playback } from './playback.js';
 import { Region } from './region.js';
@@ -39,7 +39,7 @@ export class Replies {
 
     const [table, sentBack] = parts;
     let batch: Batch | undefined;
-    if (header.type === 'scan' || table.length > 0) {
+    if (needsChunk(reply)) {
       await run.codecs.prepare(chunk.format);
       const block = loan.block(sentBack.length > 0 ? sentBack : bytesOf(chunk.content, (size) => loan.take(size)));
       batch = run.codecs.open(chunk.format, block, intsView(table));
@@ -72,7 +72,7 @@ export class Replies {
         mayGather: false,
         rows,
       });
-      addCounts(run, unpack<LogHeader>(Buffer.concat(reply)).header);
+      addCounts(run, reply.header);
     });
   }
 }

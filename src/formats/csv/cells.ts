@@ -45,11 +45,16 @@ function needsNoEscape(bytes: Buffer, start: number, end: number): boolean {
 
 /** Turns the span of a cell into its value or its JSON. */
 export class Cells {
+  /** Differs wherever the same bytes might mean another value, and from JSON's 0. */
+  readonly dialect: number;
   private readonly cacheable: boolean;
   private readonly typed: boolean;
   private readonly points: boolean;
 
   constructor(private readonly syntax: CsvSyntax) {
+    const { delimiter, quote, doubleQuote, trim, numbers } = syntax;
+    const traits = [true, quote, doubleQuote, trim, numbers === 'point', numbers === 'comma', numbers === 'sure'];
+    this.dialect = traits.reduce((bits, trait) => 2 * bits + Number(trait), delimiter);
     this.cacheable = syntax.quote && syntax.doubleQuote;
     this.typed = syntax.numbers !== 'none';
     this.points = syntax.numbers === 'point';
@@ -60,10 +65,6 @@ export class Cells {
     const text = this.text(block, start, end, column);
     const spelling = this.typed ? spellingOf(text, this.syntax.numbers) : undefined;
     return spelling === undefined ? text : parseNumber(spelling);
-  }
-
-  warm(block: Block, start: number, end: number): void {
-    strings.warm(block, start, end);
   }
 
   write(out: ByteWriter, block: Block, start: number, end: number): void {

@@ -1,5 +1,5 @@
 import { Block, type ByteWriter } from '../../event/byte-writer.js';
-import { Event, NULL_EVENT } from '../../event/event.js';
+import { Event, NO_BYTES, NULL_EVENT, type RawReader } from '../../event/event.js';
 import type { Path } from '../../event/path.js';
 import { objectFrom, type Value } from '../../event/value.js';
 import { readUsualTime } from '../times.js';
@@ -110,10 +110,10 @@ export class RowEvent extends Event {
     return span < 0 ? undefined : readUsualTime(this.block, this.table[span], this.table[span + END]);
   }
 
-  override warm(path: Path): boolean {
+  override readRaw(path: Path, reader: RawReader): number {
     const span = this.spanOf(path);
-    if (span >= 0) this.columns.cells.warm(this.block, this.table[span], this.table[span + END]);
-    return span !== UNNOTED;
+    if (span < 0) return NO_BYTES;
+    return reader.read(this.block, this.table[span], this.table[span + END], this.columns.cells.dialect);
   }
 
   override pick(path: Path): Event {

@@ -8,6 +8,7 @@ import {
   CUT_OFF,
   cellsPerRow,
   END,
+  FIRST_SPAN,
   FLAGS,
   LINE,
   MALFORMED,
@@ -33,10 +34,16 @@ export function jsonCodec(scanner: JsonScanner, { elementsOf }: JsonSyntax): Cod
   };
 }
 
+const ROWS_TO_FETCH = 128;
+
 class JsonBatch implements Batch {
   readonly size: number;
   readonly lines: number;
   private readonly rowCells: number;
+  /** The first row whose fields may still be in another core's cache. */
+  private unfetched: number;
+  /** Kept so that fetching is not optimised away. */
+  fetched = 0;
 
   constructor(
     private readonly block: Block,
@@ -48,9 +55,11 @@ class JsonBatch implements Batch {
     this.rowCells = cellsPerRow(slots);
     this.size = (table.length - TABLE_HEAD) / this.rowCells;
     this.lines = table[0];
+    this.unfetched = block.isShared ? 0 : this.size;
   }
 
   event(row: number): Event | undefined {
+    if (row >= this.unfetched) this.fetchFrom(row);
     const first = TABLE_HEAD + row * this.rowCells;
     const flags = this.table[first + FLAGS];
     if (flags & MALFORMED) return undefined;
@@ -75,6 +84,20 @@ class JsonBatch implements Batch {
   raw(row: number): string {
     const text = this.block.text(this.cell(row, START), this.cell(row, END));
     return text.endsWith('\r') ? text.slice(0, -1) : text;
+  }
+
+  /** Touching many fields at once lets the processor fetch them side by side, where events would wait for each in turn. */
+  private fetchFrom(row: number): void {
+    const { table, rowCells } = this;
+    const { bytes } = this.block;
+    const last = bytes.length - 1;
+    this.unfetched = Math.min(this.size, row + ROWS_TO_FETCH);
+    let fetched = 0;
+    for (let first = TABLE_HEAD + row * rowCells; row < this.unfetched; row++, first += rowCells) {
+      for (let cell = first + FIRST_SPAN; cell < first + rowCells; cell++)
+        fetched |= bytes[Math.min(table[cell], last)];
+    }
+    this.fetched = fetched;
   }
 
   private cell(row: number, column: number): number {

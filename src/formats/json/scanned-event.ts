@@ -1,5 +1,5 @@
 import { Block, type ByteWriter } from '../../event/byte-writer.js';
-import { Event, NULL_EVENT } from '../../event/event.js';
+import { Event, NO_BYTES, NULL_EVENT, type RawReader } from '../../event/event.js';
 import { parseJson } from '../../event/json.js';
 import type { Path } from '../../event/path.js';
 import type { Value } from '../../event/value.js';
@@ -8,6 +8,8 @@ import { StringCache } from '../strings.js';
 import { readUsualTime } from '../times.js';
 import { writeCompact } from './compact.js';
 import { END, FIRST_SPAN, INEXACT, LOOSE, START } from './table.js';
+
+const JSON_DIALECT = 0;
 
 const strings = new StringCache((block, start, end) => {
   const text = block.text(start, end);
@@ -75,14 +77,10 @@ export class ScannedEvent extends Event {
     return isText ? readUsualTime(block, table[span] + 1, table[span + END] - 1) : undefined;
   }
 
-  override warm(path: Path): boolean {
-    if (path.slot >= this.slots) return false;
+  override readRaw(path: Path, reader: RawReader): number {
+    if (path.slot >= this.slots) return NO_BYTES;
     const span = this.spanOf(path);
-    const start = this.table[span];
-    const end = this.table[span + END];
-    if (end === 0) return true;
-    strings.warm(this.block, start + 1, end - 1);
-    return this.block.bytes[start] === 0x22;
+    return reader.read(this.block, this.table[span], this.table[span + END], JSON_DIALECT);
   }
 
   override pick(path: Path): Event {

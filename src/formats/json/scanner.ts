@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
+import { copyInto } from '../../channel/copy.js';
 import type { Loan } from '../../event/loan.js';
 import type { Path } from '../../event/path.js';
-import { jsonScanner } from '../assembly/binaries.generated.js';
+import { jsonScanner, sharedJsonScanner } from '../assembly/binaries.generated.js';
 import { aligned, Wasm } from '../wasm.js';
 import { cellsPerRow, END, FIRST_SPAN, FLAGS, MALFORMED, NOT_UTF8, START, TABLE_HEAD } from './table.js';
 
@@ -12,6 +13,7 @@ interface ScannerExports {
   scan(input: number, inputEnd: number, table: number, tableEnd: number, elements: boolean): number;
 }
 
+// Offsets from where an instance's own part of the memory starts.
 const GUESSES = 1024;
 const GUESSES_SIZE = 64 * 4096;
 const TABLE = GUESSES + GUESSES_SIZE;
@@ -22,7 +24,6 @@ const FRAME_SIZE = 16;
 
 /** Runs the WebAssembly scanner for one set of paths. */
 export class JsonScanner {
-  readonly slots: number;
   private own: Instance | undefined;
   private readonly spare: Instance[] = [];
   private readonly lent = new WeakMap<ArrayBufferLike, Instance>();
@@ -30,8 +31,10 @@ export class JsonScanner {
   constructor(
     private readonly paths: readonly Path[],
     readonly maxDepth: number,
-  ) {
-    this.slots = paths.length;
+  ) {}
+
+  get slots(): number {
+    return this.paths.length;
   }
 
   /** Memory to read a chunk into, where it can be scanned without a copy. A whole instance is lent with it. */
@@ -43,39 +46,54 @@ export class JsonScanner {
     return room;
   }
 
+  /** Chunks in this memory, each with `PADDING` behind it, will be scanned where they lie. It grows for our needs. */
+  share(memory: WebAssembly.Memory): void {
+    const { buffer } = memory;
+    this.lent.set(buffer, new Instance(this.paths, this.maxDepth, memory));
+  }
+
   /** The table (see table.ts) of the records in `bytes`, or of the marked `elements` of arrays. */
   scan(bytes: Uint8Array, elements: boolean, loan: Loan): Int32Array {
     const lent = this.lent.get(bytes.buffer);
     if (lent !== undefined) return lent.scan(bytes, elements, loan);
     this.own ??= new Instance(this.paths, this.maxDepth);
-    return this.own.scan(bytes, elements, loan);
+    const room = this.own.room(bytes.length);
+    copyInto(room, bytes);
+    return this.own.scan(room, elements, loan);
   }
 }
 
 class Instance {
-  private readonly wasm = new Wasm<ScannerExports>(jsonScanner);
+  private readonly wasm: Wasm<ScannerExports>;
+  private readonly base: number;
   private readonly input: number;
   private readonly rowCells: number;
 
-  constructor(paths: readonly Path[], maxDepth: number) {
+  constructor(paths: readonly Path[], maxDepth: number, shared?: WebAssembly.Memory) {
+    this.wasm = new Wasm(shared ? sharedJsonScanner : jsonScanner, shared);
+    this.base = shared?.buffer.byteLength ?? 0;
     this.rowCells = cellsPerRow(paths.length);
     const stack = aligned(this.writeTrie(paths));
     this.input = aligned(stack + maxDepth * FRAME_SIZE);
-    this.wasm.exports.configure(TRIE, GUESSES, stack, maxDepth, this.rowCells * 4);
+    this.wasm.reserve(this.input);
+    this.wasm.exports.configure(this.base + TRIE, this.base + GUESSES, stack, maxDepth, this.rowCells * 4);
   }
 
   room(length: number): Buffer {
     return this.wasm.room(this.input, length);
   }
 
+  /** `bytes` must lie in this instance's memory. */
   scan(bytes: Uint8Array, elements: boolean, loan: Loan): Int32Array {
-    const { wasm, input } = this;
+    const { wasm, base } = this;
     const { position, line, scan } = wasm.exports;
-    const end = wasm.load(bytes, input);
+    const input = bytes.byteOffset;
+    const end = wasm.pad(input + bytes.length);
     position.value = input;
     line.value = 0;
     const finished = (): boolean => position.value >= end;
-    const table = wasm.collect(TABLE_HEAD, TABLE, () => scan(input, end, TABLE, TABLE_END, elements), finished, loan);
+    const scanSome = (): number => scan(input, end, base + TABLE, base + TABLE_END, elements);
+    const table = wasm.collect(TABLE_HEAD, base + TABLE, scanSome, finished, loan);
     table[0] = line.value;
     if (!isUtf8(bytes)) this.markInvalidText(bytes, table);
     return table;
@@ -90,12 +108,13 @@ class Instance {
   /** Node 0 is the record itself and node `slot + 1` each path; their names follow. Returns the end. */
   private writeTrie(paths: readonly Path[]): number {
     const names = paths.map((path) => Buffer.from(path.names[path.names.length - 1]));
-    let end = TRIE + (paths.length + 1) * NODE_SIZE;
+    const trie = this.base + TRIE;
+    let end = trie + (paths.length + 1) * NODE_SIZE;
     this.wasm.reserve(end + names.reduce((sum, name) => sum + name.length, 0));
     const memory = this.wasm.bytes;
-    const nodes = new Map([['[]', TRIE]]);
+    const nodes = new Map([['[]', trie]]);
     for (const { names: chain, slot } of paths) {
-      const node = TRIE + (slot + 1) * NODE_SIZE;
+      const node = trie + (slot + 1) * NODE_SIZE;
       const parent = nodes.get(JSON.stringify(chain.slice(0, -1))) as number;
       const name = names[slot];
       nodes.set(JSON.stringify(chain), node);
