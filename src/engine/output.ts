@@ -6,18 +6,21 @@ import type { Instance } from './instance.js';
 import { UnsavedHold } from './receipts.js';
 import type { Run } from './run.js';
 
-const WRITE_AT = 192 * 1024;
-const PAUSE_AT = 1024 * 1024;
+/** Each write waits for a turn of the event loop, and there is only one for each chunk of input. */
+const WRITE_AT = 1_000_000;
+const PAUSE_AT = 4 * WRITE_AT;
 
 /** Gathers bytes for a target, and holds the receipts of their events until the target has taken them. */
 export class BufferedOutput implements Output {
   /** The stages that write here. */
   readonly owners: Instance[] = [];
-  private readonly writer = new ByteWriter(256 * 1024);
+  private readonly writer = new ByteWriter(WRITE_AT + 64 * 1024);
   private hold: UnsavedHold;
   private written: Promise<void> = Promise.resolve();
+  /** It starts low, so that every path here has run before V8 compiles the stages. */
+  private writeAt = WRITE_AT >> 10;
   private bytesInFlight = 0;
-  private idleFlush: NodeJS.Immediate | undefined;
+  private awaitsIdle = false;
   private broken = false;
 
   constructor(
@@ -46,14 +49,17 @@ export class BufferedOutput implements Output {
   private added(): void {
     this.hold.add();
     // Waiting until the event loop comes round keeps the pieces of one record together.
-    if (this.idleFlush === undefined) this.idleFlush = setImmediate(() => this.sendWhenFree());
-    else if (this.writer.length >= WRITE_AT && this.writer.peek().at(-1) === 0x0a) this.send();
+    if (!this.awaitsIdle) this.sendWhenIdle();
+    else if (this.writer.length >= this.writeAt && this.writer.peek().at(-1) === 0x0a) this.send();
   }
 
-  /** While a write is under way, more can gather. */
-  private sendWhenFree(): void {
-    if (this.bytesInFlight === 0 || this.writer.length >= WRITE_AT) this.send();
-    this.idleFlush = undefined;
+  private sendWhenIdle(): void {
+    this.awaitsIdle = true;
+    setImmediate(() => {
+      // While a write is under way, more can gather.
+      if (this.bytesInFlight === 0 || this.writer.length >= WRITE_AT) this.send();
+      this.awaitsIdle = false;
+    });
   }
 
   private send(): void {
@@ -66,6 +72,7 @@ export class BufferedOutput implements Output {
     const loan = this === this.run.stdout ? new Loan() : FOR_GOOD;
     const bytes = loan.copy(this.writer.peek());
     this.writer.clear();
+    this.writeAt = Math.min(WRITE_AT, 2 * this.writeAt);
     this.hold = new UnsavedHold(this.run.flow);
     this.bytesInFlight += bytes.length;
     const previous = this.written;

@@ -104,3 +104,7 @@ function noteType(stats: StageStats, expression: string, type: TypeName): void {
   stats.ignoredFor ||= expression;
   if (expression === stats.ignoredFor && !stats.ignoredTypes.includes(type)) stats.ignoredTypes.push(type);
 }
+
+// V8 discards a stage's optimised code when a figure first changes or outgrows small integers, so that happens here.
+const FRACTIONS = { bytes: 0.5, expectedBytes: 0.5, ms: 0.5, offloadedMs: 0.5, blockedMs: 0.5 };
+addStats(emptyStats(), { ...emptyStats(), ...Object.fromEntries(SUMMED.map((name) => [name, 1])), ...FRACTIONS });

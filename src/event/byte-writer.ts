@@ -1,20 +1,16 @@
 import { copyInto, SHORTEST_FILLED } from '../channel/copy.js';
 
-// Below these lengths a loop beats the call into native code.
-const SHORT_COPY = 96;
+/** Up to this length a loop beats the call into native code. */
 const SHORT_TEXT = 32;
 
 /** Bytes with a view on them, so that short runs can be read and copied a word at a time. */
 export class Block {
   bytes: Buffer;
   view: DataView;
-  /** Whether another thread may have written them. */
-  readonly isShared: boolean;
 
   constructor(bytes: Uint8Array) {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.isShared = bytes.buffer instanceof SharedArrayBuffer;
   }
 
   static of(text: string): Block {
@@ -61,12 +57,19 @@ export class ByteWriter {
     this.reserve(count);
     let to = this.length;
     this.length = to + count;
-    if (count > SHORT_COPY && (count >= SHORTEST_FILLED || !source.isShared)) {
+    if (count >= SHORTEST_FILLED) {
       copyInto(this.bytes, new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, count), to);
     } else if (count >= 4) {
       const { view } = this;
       const from = source.view;
-      for (let at = start; at < end - 4; at += 4, to += 4) view.setInt32(to, from.getInt32(at, true), true);
+      let at = start;
+      for (; at < end - 16; at += 16, to += 16) {
+        view.setInt32(to, from.getInt32(at, true), true);
+        view.setInt32(to + 4, from.getInt32(at + 4, true), true);
+        view.setInt32(to + 8, from.getInt32(at + 8, true), true);
+        view.setInt32(to + 12, from.getInt32(at + 12, true), true);
+      }
+      for (; at < end - 4; at += 4, to += 4) view.setInt32(to, from.getInt32(at, true), true);
       view.setInt32(this.length - 4, from.getInt32(end - 4, true), true);
     } else {
       for (let at = start; at < end; at++) this.bytes[to++] = source.bytes[at];

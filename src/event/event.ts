@@ -336,3 +336,6 @@ class CompositeEvent extends Event {
     return index < 0 ? undefined : this.parts[index];
   }
 }
+
+/** A full collection that finds no event of a class forgets its shape, and with it all the code optimised for it. */
+export const SPECIMENS: readonly Event[] = [new TextEvent('{}').with('a', Event.array([])), new CompositeEvent(undefined, [])];

@@ -70,7 +70,11 @@ export class Passage implements Locator {
   /** Sends every event down, unless the source is halted first, and finishes. */
   deliver(): void {
     const { content } = this;
-    this.finish(this.enter(() => ('play' in content ? content.play() : this.admitRows(content))));
+    if ('play' in content) this.finish(this.enter(() => content.play()));
+    else {
+      this.enter(() => this.admitRows(content));
+      this.finish(this.isSpent);
+    }
   }
 
   /** The event at `row`, after reporting or skipping any records that give none. For use inside `enter`. */
@@ -110,7 +114,8 @@ export class Passage implements Locator {
     this.decoded?.loan.end();
   }
 
-  private admitRows(rows: Rows): boolean {
+  /** Nothing follows the loop: V8 compiles it while it runs, and would drop that code on meeting what had never run. */
+  private admitRows(rows: Rows): void {
     const { source, admit } = this;
     const { flow } = this.run;
     for (const { size } = rows; this.row < size && !source.halted; this.row++) {
@@ -119,7 +124,6 @@ export class Passage implements Locator {
       else admit(event);
       if (flow.pending) flow.finishTurn();
     }
-    return this.isSpent;
   }
 
   private reportFault(rows: Rows): void {

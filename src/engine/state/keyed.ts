@@ -49,6 +49,8 @@ export class KeyedSlot<T> implements KeyedState<T>, Slot {
     this.max = Math.max(1, Math.min(options.max, MOST_KEYS));
     this.holds = options.holds ?? false;
     this.field = options.keyedBy && { path: options.keyedBy, spellings: new Spellings() };
+    // Twice, so that V8 does not take the fields for constant, and discard its code when they change.
+    this.clear();
     this.clear();
   }
 

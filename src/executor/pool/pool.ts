@@ -22,8 +22,8 @@ const CHUNKS_PER_THREAD = 5;
 const MOST_OWN_AHEAD = 2;
 const RING_BYTES = 4 * 1024 * 1024;
 const SMALLEST_SLAB = 1280 * 1024;
-/** About what it costs a worker to compile the stages. A lone one only scans until it has been idle for as long. */
-const PATIENCE_MS = 100;
+/** About what it costs to compile the stages for a worker. A lone one only scans until it has been idle for as long. */
+const PATIENCE_MS = 250;
 
 interface Task {
   readonly chunk: Chunk;

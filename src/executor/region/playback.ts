@@ -46,6 +46,19 @@ export class Playback implements Processed {
   }
 
   play(): boolean {
+    const { run, header } = this;
+    const rowsPlayed = this.playEntries();
+    if (rowsPlayed !== undefined) {
+      this.onCut(rowsPlayed);
+      return rowsPlayed === header.rows;
+    }
+    for (const [id, rows] of header.subtotals ?? []) run.instances[id].gathering?.add(rows);
+    addCounts(run, header);
+    return true;
+  }
+
+  /** If the source is halted, the number of records played by then. */
+  private playEntries(): number | undefined {
     const { entries, source, run } = this;
     const { flow, meter } = run;
     const links = meter ? meter.sampledLinks(run.links) : run.links;
@@ -55,14 +68,9 @@ export class Playback implements Processed {
       const row = entries[at + ROW];
       if (at + ENTRY_CELLS < entries.length && entries[at + ENTRY_CELLS + ROW] === row) continue;
       if (flow.pending) flow.finishTurn();
-      if (source.halted) {
-        this.onCut(row + 1);
-        return row + 1 === this.header.rows;
-      }
+      if (source.halted) return row + 1;
     }
-    for (const [id, rows] of this.header.subtotals ?? []) run.instances[id].gathering?.add(rows);
-    addCounts(run, this.header);
-    return true;
+    return undefined;
   }
 
   private playEntry(at: number, links: readonly Link[]): void {

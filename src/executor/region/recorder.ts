@@ -26,6 +26,7 @@ export class Recorder {
     this.gathering = gathering;
     this.length = this.exits = this.written = this.unchanged = this.texts.length = 0;
     this.notes = [];
+    this.record = undefined;
     this.failed = false;
   }
 
@@ -43,12 +44,12 @@ export class Recorder {
 
   /** The finished entries. Unless the chunk goes with them, the unchanged events are written out too. */
   entries(batch: Batch, withChunk: boolean): Int32Array {
-    const { cells } = this;
-    for (let at = 0; at < this.length; at += ENTRY_CELLS) {
+    const cells = this.cells.subarray(0, this.length);
+    for (let at = 0; at < cells.length; at += ENTRY_CELLS) {
       cells[at + LINE] = batch.line(cells[at + ROW]);
       if (!withChunk && cells[at + ITEM] === UNCHANGED) this.writeOut(at, batch.event(cells[at + ROW]) as Event);
     }
-    return cells.subarray(0, this.length);
+    return cells;
   }
 
   private append(edge: number, item: number): number {

@@ -133,7 +133,6 @@ export class Region {
         if (fault !== undefined) recorder.note({ fault });
       }
     }
-    recorder.record = undefined;
   }
 
   private isReadBeyond(entries: Int32Array): boolean {

@@ -34,16 +34,12 @@ export function jsonCodec(scanner: JsonScanner, { elementsOf }: JsonSyntax): Cod
   };
 }
 
-const ROWS_TO_FETCH = 128;
-
 class JsonBatch implements Batch {
   readonly size: number;
   readonly lines: number;
   private readonly rowCells: number;
-  /** The first row whose fields may still be in another core's cache. */
-  private unfetched: number;
-  /** Kept so that fetching is not optimised away. */
-  fetched = 0;
+  /** Kept so that the reads are not optimised away. */
+  readonly fetched: number;
 
   constructor(
     private readonly block: Block,
@@ -55,11 +51,10 @@ class JsonBatch implements Batch {
     this.rowCells = cellsPerRow(slots);
     this.size = (table.length - TABLE_HEAD) / this.rowCells;
     this.lines = table[0];
-    this.unfetched = block.isShared ? 0 : this.size;
+    this.fetched = block.bytes.buffer instanceof SharedArrayBuffer ? fetchFields(block.bytes, table, this.rowCells) : 0;
   }
 
   event(row: number): Event | undefined {
-    if (row >= this.unfetched) this.fetchFrom(row);
     const first = TABLE_HEAD + row * this.rowCells;
     const flags = this.table[first + FLAGS];
     if (flags & MALFORMED) return undefined;
@@ -86,23 +81,18 @@ class JsonBatch implements Batch {
     return text.endsWith('\r') ? text.slice(0, -1) : text;
   }
 
-  /** Touching many fields at once lets the processor fetch them side by side, where events would wait for each in turn. */
-  private fetchFrom(row: number): void {
-    const { table, rowCells } = this;
-    const { bytes } = this.block;
-    const last = bytes.length - 1;
-    this.unfetched = Math.min(this.size, row + ROWS_TO_FETCH);
-    let fetched = 0;
-    for (let first = TABLE_HEAD + row * rowCells; row < this.unfetched; row++, first += rowCells) {
-      for (let cell = first + FIRST_SPAN; cell < first + rowCells; cell++)
-        fetched |= bytes[Math.min(table[cell], last)];
-    }
-    this.fetched = fetched;
-  }
-
   private cell(row: number, column: number): number {
     return this.table[TABLE_HEAD + row * this.rowCells + column];
   }
+}
+
+/** Brings fields over from another core's cache side by side, where each event would wait for its own in turn. */
+function fetchFields(bytes: Buffer, table: Int32Array, rowCells: number): number {
+  let fetched = 0;
+  for (let first = TABLE_HEAD; first < table.length; first += rowCells) {
+    for (let span = first + FIRST_SPAN; span < first + rowCells; span += 2) fetched |= bytes[table[span]];
+  }
+  return fetched;
 }
 
 /** The scanner only says no. `JSON.parse` says why, in words that differ between Node versions, so we keep the facts. */
