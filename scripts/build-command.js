@@ -1,17 +1,18 @@
 // The command and its threads start from one CommonJS bundle with saved bytecode, and one file for each processor.
-// Node's ES module loader takes
-// longer over the few dozen files of a one-liner than Node itself takes to start.
+// Node's ES module loader takes longer over the few dozen files of a one-liner than Node itself takes to start.
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** V8 saves the bytecode of just the functions that have run. */
 const WARM_UP = 'json | match "a > `0` && b != \'x\'" | uniq a | select a, b | sum a -k b';
 
+const FLAGS = ['--executor', 'pool', '--stats', '--report', 'dist/warm-up.html'];
+
 const SAVE_AT_EXIT = `
+  process.argv.unshift('node');
   const { bundle, script, BYTECODE } = require('./dist/launcher.cjs');
   process.on('exit', () => require('node:fs').writeFileSync(BYTECODE, script.createCachedData()));
-  process.argv.unshift('node');
   bundle.main();`;
 
 /** Takes the catalogue's processors out of the bundle, and notes their sources in `found`. */
@@ -34,6 +35,17 @@ const runningApi = {
   },
 };
 
+/** commander loads this for subcommands. We have none, and it would bring in Node's streams and sockets. */
+const noSubcommands = {
+  name: 'no-subcommands',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      /[\\/]commander[\\/]/.test(importer) ? { path, namespace: 'unused' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+  },
+};
+
 export async function buildCommand(common) {
   const commonJs = { ...common, format: 'cjs', supported: { 'dynamic-import': false } };
   const processors = [];
@@ -41,7 +53,7 @@ export async function buildCommand(common) {
   const { outputFiles } = await build({
     ...commonJs,
     entryPoints: ['src/entries.ts'],
-    plugins: [processorsApart(processors)],
+    plugins: [processorsApart(processors), noSubcommands],
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
     footer: { js: '})' },
@@ -66,5 +78,9 @@ export async function buildCommand(common) {
   writeFileSync('dist/api.cjs', "module.exports = { ...require('./launcher.cjs').bundle.api };\n");
 
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(EVENT)?WINNOW/.test(name)));
-  execFileSync(process.execPath, ['-e', SAVE_AT_EXIT, WARM_UP], { input: '{"a":1,"b":"y"}\n', env });
+  for (const flags of [[], FLAGS]) {
+    const input = '{"a":1,"b":"y"}\n';
+    execFileSync(process.execPath, ['-e', SAVE_AT_EXIT, '--', ...flags, WARM_UP], { input, env, stdio: 'pipe' });
+  }
+  rmSync(FLAGS.at(-1));
 }

@@ -10,8 +10,8 @@ import { buildScanners } from './build-scanners.js';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-/** Small packages that most runs load. Finding them in node_modules would take longer than running them. */
-const BUNDLED = ['commander', 'jmespath'];
+/** Small packages that many runs load. Finding them in node_modules would take longer than running them. */
+const BUNDLED = ['@dagrejs/dagre', 'commander', 'jmespath'];
 
 const common = {
   bundle: true,

@@ -5,7 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 
 const BUNDLE = `${__dirname}/command.cjs`;
-export const BYTECODE: string = `${__dirname}/command.bytecode`;
+// Flags need more code, which a plain one-liner should not have to read.
+const hasFlags = process.argv.slice(2).some((arg) => arg.startsWith('-'));
+export const BYTECODE: string = `${__dirname}/${hasFlags ? 'flags' : 'plain'}.bytecode`;
 
 // The bundle is one function, in ASCII.
 export const script: Script = new Script(readFileSync(BUNDLE, 'latin1'), {

@@ -1,5 +1,4 @@
 // Starting, watching and pinning worker threads.
-import { execFileSync } from 'node:child_process';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import type { Host } from '../engine/host.js';
@@ -44,7 +43,7 @@ export function startThread<Role extends string, Orders>(
 export function coresToPin({ threading, host }: Job, threads: number): (number | undefined)[] {
   if (!threading.pin) return [];
   try {
-    execFileSync('taskset', ['--version'], { stdio: 'ignore' });
+    taskset('--version');
     const ranges = /Cpus_allowed_list:\s*(.*)/.exec(readFileSync('/proc/self/status', 'latin1'))?.[1] ?? '0';
     const allowed = ranges.split(',').flatMap((range) => {
       const [first, last = first] = range.split('-').map(Number);
@@ -61,5 +60,10 @@ export function coresToPin({ threading, host }: Job, threads: number): (number |
 export function pinTo(core: number | undefined): void {
   if (core === undefined) return;
   const thread = readlinkSync('/proc/thread-self').split('/')[2];
-  execFileSync('taskset', ['-p', '-c', String(core), thread], { stdio: 'ignore' });
+  taskset('-p', '-c', String(core), thread);
+}
+
+function taskset(...args: string[]): void {
+  // Loaded here because few runs need it, and it slows the start.
+  process.getBuiltinModule('node:child_process').execFileSync('taskset', args, { stdio: 'ignore' });
 }
