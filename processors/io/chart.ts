@@ -1,10 +1,11 @@
 import { defineProcessor, expression, integer, plainText, type Stage, text, toggle, UsageError } from 'winnow-events';
+import { escaped } from '../../src/text/printable.js';
 import { looseDouble, operand } from '../shared/operands.js';
 import { replaceFile } from './showing/picture-file.js';
 import { extended, lineOf, type Point, type Series } from './showing/series.js';
 import { svgBars, svgEmpty, svgLine } from './showing/svg-chart.js';
-import { escaped, terminalColumns } from './showing/terminal.js';
 import { textBars, textLine } from './showing/text-chart.js';
+import { terminalColumns } from './showing/width.js';
 
 const DEFAULT_WIDTH = 80;
 const OTHERS = '(others)';

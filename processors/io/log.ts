@@ -1,27 +1,10 @@
-import { writeSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { choice, defineProcessor, formatTime, text } from 'winnow-events';
+import { stderrIsTerminal, writeStderr } from '../../src/executor/stderr.js';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
 /** The control characters that JSON leaves as they are. */
 const RAW_CONTROL = /[\x7f-\x9f]/g;
 const CLEAR_LINE = '\r\x1b[K';
-
-const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
-
-/** pino's own destination sleeps for 100 ms whenever a pipe is full. */
-function toStderr(line: string): void {
-  for (let rest = Buffer.from(line); rest.length > 0; ) {
-    try {
-      rest = rest.subarray(writeSync(2, rest));
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === 'EPIPE') return;
-      if (code !== 'EAGAIN') throw error;
-      Atomics.wait(NEVER_SET, 0, 0, 1);
-    }
-  }
-}
 
 export default defineProcessor({
   names: ['log'],
@@ -35,12 +18,13 @@ export default defineProcessor({
   async create({ level, message }, stage) {
     const { default: pino } = await import('pino');
     // A progress line may be showing.
-    const start = isatty(2) ? CLEAR_LINE : '';
+    const start = stderrIsTerminal() ? CLEAR_LINE : '';
     let json = '';
     const logger = pino(
       { level, base: null, timestamp: () => `,"time":"${formatTime(stage.eventTime())}"` },
+      // pino's own destination sleeps for 100 ms whenever a pipe is full.
       // The event goes in as text. As a value, pino would reorder it, respell its numbers and cut off its depths.
-      { write: (line) => toStderr(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
+      { write: (line) => writeStderr(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
     );
     return {
       process(event, emit) {

@@ -1,6 +1,6 @@
 import { defineProcessor, integer } from 'winnow-events';
 import { Grid } from './showing/grid.js';
-import { terminalColumns } from './showing/terminal.js';
+import { terminalColumns } from './showing/width.js';
 import { inPages } from './writing/pages.js';
 
 const PAGE_ROWS = 1000;

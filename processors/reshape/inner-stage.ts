@@ -12,7 +12,7 @@ import {
 } from 'winnow-events';
 
 /** The work that one outer event asks for. */
-export interface Job {
+interface Job {
   readonly parts: readonly Event[];
   /** Makes the outer event's replacement from each part's outputs, followed by those of the inner stage's end. */
   rebuild(outputs: Event[][]): Event;

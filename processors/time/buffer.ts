@@ -1,5 +1,5 @@
 import { choice, defineProcessor, integer } from 'winnow-events';
-import { counted } from './event-times.js';
+import { counted } from '../../src/text/quantities.js';
 import { Line } from './timing/line.js';
 
 export default defineProcessor({

@@ -9,6 +9,7 @@ import {
   timeReader,
   type Value,
 } from 'winnow-events';
+import { counted } from '../../src/text/quantities.js';
 
 type TimeOf = (value: Value) => number | undefined;
 
@@ -23,9 +24,6 @@ export function textTime(format?: string): TimeOf {
   const read = format === undefined ? readRfc3339 : timeReader(format);
   return (value) => (typeof value === 'string' ? read(value) : undefined);
 }
-
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 const LONGEST_SAMPLE = 60;
 

@@ -1,5 +1,6 @@
 import { asDouble, choice, defineProcessor, expression, integer, plainText, text, UsageError } from 'winnow-events';
-import { counted, eventTimes } from './event-times.js';
+import { counted } from '../../src/text/quantities.js';
+import { eventTimes } from './event-times.js';
 import { fixedWindows } from './windowing/fixed.js';
 import { anyTime, simpleDuration } from './windowing/reading.js';
 import { sessions } from './windowing/sessions.js';

@@ -4,6 +4,7 @@ import { discardWarnings } from '../executor/discards.js';
 import { prepare } from '../executor/index.js';
 import type { Execution, Explanation, Job } from '../executor/job.js';
 import { withRunHooks } from '../executor/run-hooks.js';
+import { printable } from '../text/printable.js';
 import { Environment } from '../workflow/environment.js';
 import type { Graph } from '../workflow/graph.js';
 import { readWorkflow } from '../workflow/index.js';
@@ -11,7 +12,6 @@ import type { Source } from '../workflow/place.js';
 import type { Session } from './command.js';
 import { startWatchers } from './insight/watchers.js';
 import { settingsOf, threadingOf } from './settings.js';
-import { printable } from './terminal.js';
 
 /** Checks, draws, explains or runs a workflow. Resolves to the number of records reported. */
 export async function runWorkflow(sources: readonly Source[], session: Session): Promise<number> {

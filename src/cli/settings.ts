@@ -1,9 +1,11 @@
 // Turns flags and variables into an engine's settings. The command line beats the environment.
+
 import { DEFAULT_SETTINGS, type Settings } from '../engine/host.js';
 import { UsageError } from '../event/errors.js';
 import { readDuration, readTime } from '../event/time/index.js';
 import type { Threading } from '../executor/job.js';
 import { isOn, type Variables, variable } from '../executor/variables.js';
+import { readSize } from '../text/quantities.js';
 import type { Flags } from './flags.js';
 
 const MOST_THREADS = 1024;
@@ -34,9 +36,8 @@ function positive(text: string): number | undefined {
 }
 
 function size(text: string): number | undefined {
-  const [, amount, unit = ''] = /^([\d.]+) ?(?:([kmg])i?)?b?$/i.exec(text) ?? [];
-  const bytes = Math.floor(Number(amount) * 1024 ** ['', 'k', 'm', 'g'].indexOf(unit.toLowerCase()));
-  return bytes >= 1 ? Math.min(bytes, LARGEST_RECORD) : undefined;
+  const bytes = readSize(text);
+  return bytes && Math.min(bytes, LARGEST_RECORD);
 }
 
 function period(text: string): number | undefined {

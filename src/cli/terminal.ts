@@ -1,7 +1,5 @@
 import type { OutputTarget } from '../processor/stage.js';
-import { printable } from '../workflow/drawing/printable.js';
-
-export { printable };
+import { printable } from '../text/printable.js';
 
 /** Standard error, shared by messages and a status line that gives way to them. */
 export class Terminal {

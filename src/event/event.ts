@@ -337,5 +337,8 @@ class CompositeEvent extends Event {
   }
 }
 
-/** A full collection that finds no event of a class forgets its shape, and with it all the code optimised for it. */
-export const SPECIMENS: readonly Event[] = [new TextEvent('{}').with('a', Event.array([])), new CompositeEvent(undefined, [])];
+/** @keep A full collection that finds no event of a class forgets its shape, and all the code optimised for it. */
+export const SPECIMENS: readonly Event[] = [
+  new TextEvent('{}').with('a', Event.array([])),
+  new CompositeEvent(undefined, []),
+];

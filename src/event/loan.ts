@@ -69,19 +69,5 @@ export class Loan {
 
 export const FOR_GOOD: Loan = new Loan(false);
 
-const lenders = new WeakMap<Uint8Array, () => void>();
-
-/** Marks a stream's piece as wanted back. Returning it is optional: what is never returned is left to the collector. */
-export function lend(piece: Uint8Array, onReturn: () => void): Uint8Array {
-  lenders.set(piece, onReturn);
-  return piece;
-}
-
-/** For the last reader of a piece, once nothing refers to its bytes. */
-export function giveBack(piece: Uint8Array): void {
-  lenders.get(piece)?.();
-  lenders.delete(piece);
-}
-
 // V8 takes fields for constant until one changes, and then discards the code that it has optimised by then.
 Block.of('').expire();

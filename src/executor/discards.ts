@@ -1,8 +1,8 @@
 // The warning for a stage that discarded all its input because a value was missing or of the wrong type.
 
 import type { StageStats } from '../engine/stats.js';
-import { grouped } from '../event/digits.js';
 import type { TypeName } from '../event/value.js';
+import { grouped } from '../text/quantities.js';
 import { type Graph, labelOf, type StageNode } from '../workflow/graph.js';
 
 const TYPE_WORDS: Readonly<Record<TypeName, string>> = {

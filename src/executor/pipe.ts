@@ -1,11 +1,14 @@
 // Reads a pipe in large pieces, into memory that is used again. `process.stdin` allocates anew for every 64 KiB.
-import { Socket, type SocketConstructorOpts } from 'node:net';
-import { Loan, lend } from '../event/loan.js';
+import { closeSync, constants, openSync, readSync } from 'node:fs';
+import type { SocketConstructorOpts } from 'node:net';
+import { Loan } from '../event/loan.js';
+import { lend } from '../formats/bytes/lent.js';
 
 const SLAB_BYTES = 1_000_000;
 /** A read this large means that the writer is ahead of us, so more is worth a moment's wait. */
 const FULL_READ = 16 * 1024;
 const MOMENT_MS = 5;
+const FIRST_READ = 32 * 1024;
 
 /** Memory that goes back once it is full and every piece of it has been returned. */
 class Slab {
@@ -32,6 +35,29 @@ class Slab {
 }
 
 export async function* pipeStream(fd: number): AsyncGenerator<Uint8Array> {
+  const { bytes, isAll } = waitingIn(fd);
+  if (bytes.length > 0) yield bytes;
+  if (!isAll) yield* socketStream(fd);
+}
+
+/** What is in the pipe already, without waiting. Node's sockets take long to load, and a short input needs none. */
+function waitingIn(pipe: number): { bytes: Buffer; isAll: boolean } {
+  const bytes = Buffer.allocUnsafe(FIRST_READ);
+  let [fd, filled, count] = [-1, 0, -1];
+  try {
+    // Only on Linux is this a description of its own, whose mode is no one else's concern.
+    fd = openSync(`/proc/self/fd/${pipe}`, constants.O_RDONLY | constants.O_NONBLOCK);
+    for (; count !== 0 && filled < FIRST_READ; filled += count)
+      count = readSync(fd, bytes, filled, FIRST_READ - filled, null);
+  } catch {
+    // Any real trouble will come again.
+  }
+  if (fd >= 0) closeSync(fd);
+  return { bytes: bytes.subarray(0, filled), isAll: count === 0 };
+}
+
+async function* socketStream(fd: number): AsyncGenerator<Uint8Array> {
+  const { Socket } = process.getBuiltinModule('node:net');
   const ready: Uint8Array[] = [];
   let slab = new Slab();
   let timer: NodeJS.Timeout | undefined;

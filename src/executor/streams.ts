@@ -1,19 +1,12 @@
 // The process's own standard streams. Node's stream objects are slow to load and block on pipes, so we use few.
-import {
-  closeSync,
-  constants,
-  fdatasync,
-  fstatSync,
-  openSync,
-  readFileSync,
-  readSync,
-  write,
-  writeSync,
-} from 'node:fs';
+
+import { fdatasync, fstatSync, readFileSync, write } from 'node:fs';
 import type { Host } from '../engine/host.js';
 import { type ByteInput, decode } from '../formats/decode.js';
 import { pause } from '../processor/retry.js';
 import type { OutputTarget } from '../processor/stage.js';
+import { pipeStream } from './pipe.js';
+import { writeStderr } from './stderr.js';
 
 export interface Streams extends Pick<Host, 'stdin' | 'stdout'> {
   stderr(text: string): void;
@@ -30,38 +23,13 @@ function stdinOffset(): number | undefined {
   }
 }
 
-const FIRST_READ = 32 * 1024;
-
-/** What is in the pipe already, without waiting. Node's sockets take long to load, and a short input needs none. */
-function waitingInPipe(): { bytes: Buffer; isAll: boolean } {
-  const bytes = Buffer.allocUnsafe(FIRST_READ);
-  let [fd, filled, count] = [-1, 0, -1];
-  try {
-    // Only on Linux is this a description of its own, whose mode is no one else's concern.
-    fd = openSync('/proc/self/fd/0', constants.O_RDONLY | constants.O_NONBLOCK);
-    for (; count !== 0 && filled < FIRST_READ; filled += count)
-      count = readSync(fd, bytes, filled, FIRST_READ - filled, null);
-  } catch {
-    // Any real trouble will come again.
-  }
-  if (fd >= 0) closeSync(fd);
-  return { bytes: bytes.subarray(0, filled), isAll: count === 0 };
-}
-
-async function* piped(): AsyncGenerator<Uint8Array> {
-  const { bytes, isAll } = waitingInPipe();
-  if (bytes.length > 0) yield bytes;
-  if (isAll) return;
-  yield* (await import('./pipe.js')).pipeStream(0);
-}
-
 const stdin: Host['stdin'] = (options, context, expectBytes) => {
   const status = fstatSync(0);
   const start = status.isFile() && status.size > 0 ? stdinOffset() : undefined;
   if (status.isFile()) expectBytes(status.size - (start ?? 0));
   const isPipe = (status.isFIFO() || status.isSocket()) && process.platform !== 'win32';
   const input: ByteInput =
-    start === 0 ? { name: 'stdin', fd: 0 } : { name: 'stdin', stream: isPipe ? piped() : process.stdin };
+    start === 0 ? { name: 'stdin', fd: 0 } : { name: 'stdin', stream: isPipe ? pipeStream(0) : process.stdin };
   return decode(input, options, context);
 };
 
@@ -90,15 +58,10 @@ const stdout: OutputTarget = {
 };
 
 function stderr(text: string): void {
-  const bytes = Buffer.from(text);
-  for (let written = 0; written < bytes.length; ) {
-    try {
-      written += writeSync(2, bytes, written);
-    } catch (error) {
-      // There is nowhere left to report a broken stderr.
-      if (codeOf(error) !== 'EAGAIN') return;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
+  try {
+    writeStderr(text);
+  } catch {
+    // There is nowhere left to report it.
   }
 }
 

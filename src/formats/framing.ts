@@ -1,7 +1,7 @@
 // Cuts UTF-8 text into chunks of whole records, and passes over records that are too large to hold.
 
 import { fstatSync } from 'node:fs';
-import { giveBack } from '../event/loan.js';
+import { giveBack } from './bytes/lent.js';
 import type { Origin } from './chunk.js';
 import { oversizeFault, PREVIEW_BYTES } from './codec.js';
 import { type Cutter, NO_CUT } from './cutter.js';

@@ -1,6 +1,7 @@
 import { readSync } from 'node:fs';
 import type { Event } from '../event/event.js';
-import { Loan, lend } from '../event/loan.js';
+import { Loan } from '../event/loan.js';
+import { lend } from './bytes/lent.js';
 import type { Chunk, Origin } from './chunk.js';
 import type { Fault, Limits } from './codec.js';
 

@@ -28,7 +28,7 @@ export interface Example {
 }
 
 /** What each port carries, by its name. `*` allows any name; an input named `''` is written as a bare `<`. */
-export type Ports = Readonly<Record<string, string>>;
+type Ports = Readonly<Record<string, string>>;
 
 /** Everything about a processor but how it is made. */
 interface Traits {

@@ -6,7 +6,7 @@ export interface Junction extends Span {
   readonly junction: string;
 }
 
-export interface PortLink extends Span {
+interface PortLink extends Span {
   readonly direction: '>' | '<';
   readonly port: string;
   readonly to: Junction;

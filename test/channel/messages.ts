@@ -1,5 +1,5 @@
 /** Message `n` of a sequence: its length and every byte follow from `n`. */
-export function lengthOf(n, longest) {
+function lengthOf(n, longest) {
   return (Math.imul(n, 2654435761) >>> 8) % (longest + 1);
 }
 

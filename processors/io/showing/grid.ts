@@ -1,6 +1,7 @@
 import type { Event } from 'winnow-events';
+import { fitted, widthOf } from '../../../src/text/columns.js';
+import { escaped } from '../../../src/text/printable.js';
 import { cellsOf, unquoted } from '../writing/cells.js';
-import { columnsOf, escaped, fitted } from './terminal.js';
 
 interface Column {
   readonly heading: string;
@@ -39,7 +40,7 @@ export class Grid {
     const line = (textOf: (column: Column) => string): string => {
       const cells = columns.map((column) => {
         const text = textOf(column);
-        if (room === undefined && columnsOf(text) > limit) return text;
+        if (room === undefined && widthOf(text) > limit) return text;
         return fitted(text, Math.min(column.widest, limit), column.hasText ? 'left' : 'right');
       });
       return `${cells.join(GAP).trimEnd()}\n`;
@@ -55,7 +56,7 @@ export class Grid {
     for (const [name, cell] of cellsOf(event)) {
       const column = this.columns.get(name) ?? this.added(name);
       const text = cell.isNull ? '' : escaped(unquoted(cell.text()));
-      column.widest = Math.max(column.widest, columnsOf(text));
+      column.widest = Math.max(column.widest, widthOf(text));
       column.hasText ||= text !== '' && !NUMBER.test(text);
       row.set(column, text);
     }
@@ -64,7 +65,7 @@ export class Grid {
 
   private added(name: string): Column {
     const heading = escaped(name);
-    const column = { heading, widest: Math.max(1, columnsOf(heading)), hasText: false };
+    const column = { heading, widest: Math.max(1, widthOf(heading)), hasText: false };
     this.columns.set(name, column);
     return column;
   }

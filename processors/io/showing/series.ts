@@ -57,7 +57,7 @@ export class Scale {
 }
 
 /** A point with its place in a square of side 1. */
-export interface Placed extends Point {
+interface Placed extends Point {
   readonly x: number;
   readonly y: number;
 }

@@ -1,5 +1,6 @@
+import { clip, fitted, widthOf } from '../../../src/text/columns.js';
+import { escaped } from '../../../src/text/printable.js';
 import { extentsOf, figure, type Line, type Point } from './series.js';
-import { columnsOf, escaped, fitted, shortened } from './terminal.js';
 
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 const LINE_ROWS = 12;
@@ -12,7 +13,7 @@ const DOTS = [
   [0x40, 0x80],
 ];
 
-const widestOf = (texts: readonly string[]): number => texts.reduce((most, text) => Math.max(most, columnsOf(text)), 0);
+const widestOf = (texts: readonly string[]): number => texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
 
 const asLines = (lines: readonly string[]): string => lines.map((line) => `${line.trimEnd()}\n`).join('');
 
@@ -54,7 +55,7 @@ export function textLine(line: Line, width: number): string {
   ]);
   const margin = widestOf([...marks.values()]);
   const columns = Math.max(4, width - margin - 2);
-  const left = shortened(escaped(points[0].label), columns >> 1);
+  const left = clip(escaped(points[0].label), columns >> 1);
   const right = points.length > 1 ? escaped(points[points.length - 1].label) : '';
   const indent = ' '.repeat(margin);
   return asLines([
@@ -62,6 +63,6 @@ export function textLine(line: Line, width: number): string {
       (row, i) => `${(marks.get(i) ?? '').padStart(margin)} ${marks.has(i) ? '┤' : '│'}${row}`,
     ),
     `${indent} └${'─'.repeat(columns)}`,
-    `${indent}  ${left} ${fitted(right, columns - columnsOf(left) - 1, 'right')}`,
+    `${indent}  ${left} ${fitted(right, columns - widthOf(left) - 1, 'right')}`,
   ]);
 }

@@ -1,6 +1,8 @@
 // How much a sort may hold before it spills.
+
 import { getHeapStatistics } from 'node:v8';
 import { optionKind, type Stage, UsageError } from 'winnow-events';
+import { readSize } from '../../../src/text/quantities.js';
 import type { Row } from './rows.js';
 
 const VARIABLE = 'WINNOW_SORT_MEMORY';
@@ -9,9 +11,8 @@ const DEFAULT_BYTES = 256 * 1024 * 1024;
 const ROW_OVERHEAD = 128;
 
 function parseSize(word: string, subject = ''): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(word) ?? [];
-  const bytes = Number(amount) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase());
-  if (bytes >= 1) return bytes;
+  const bytes = readSize(word);
+  if (bytes !== undefined) return bytes;
   throw new UsageError(`${subject}must be a size such as 64M or 2G, not \`${word}\``);
 }
 

@@ -1,6 +1,7 @@
-import { widthOf } from '../../workflow/drawing/text.js';
+import { widthOf } from '../../text/columns.js';
+import { counted } from '../../text/quantities.js';
 import type { Paint } from './screen.js';
-import { brief, clock, counted, size } from './units.js';
+import { brief, clock, size } from './units.js';
 
 export interface Progress {
   readonly events: number;

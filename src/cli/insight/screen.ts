@@ -1,4 +1,4 @@
-import { isatty } from 'node:tty';
+import { stderrIsTerminal } from '../../executor/stderr.js';
 import { processStreams } from '../../executor/streams.js';
 import type { Session } from '../command.js';
 
@@ -11,6 +11,6 @@ const coloured: Paint = (style, text) => text && `\x1b[${CODES[style]}m${text}\x
 
 /** Standard error, if it is a terminal that understands escape sequences. */
 export function screenOf({ surroundings: { stderr, env } }: Session): { columns(): number; paint: Paint } | undefined {
-  if (stderr !== processStreams.stderr || !isatty(2) || env.TERM === 'dumb') return undefined;
+  if (stderr !== processStreams.stderr || !stderrIsTerminal() || env.TERM === 'dumb') return undefined;
   return { columns: () => process.stderr.columns || 80, paint: env.NO_COLOR ? plain : coloured };
 }

@@ -1,8 +1,9 @@
 // The table of --stats.
-import { clip, widthOf, wrap } from '../../workflow/drawing/text.js';
+import { clip, widthOf, wrap } from '../../text/columns.js';
+import { counted } from '../../text/quantities.js';
 import { type Paint, plain } from './screen.js';
 import type { Summary } from './summary.js';
-import { brief, counted, duration, size } from './units.js';
+import { brief, duration, size } from './units.js';
 import { COLUMNS, notesOn, verdictOn } from './wording.js';
 
 const [NARROWEST_STAGE, WIDEST_STAGE] = [14, 60];

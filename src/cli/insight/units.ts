@@ -1,8 +1,5 @@
 // Quantities as people read them.
-import { grouped } from '../../event/digits.js';
-
-export const counted = (count: number, noun: string, shown = grouped): string =>
-  `${shown(count)} ${noun}${count === 1 ? '' : 's'}`;
+import { grouped } from '../../text/quantities.js';
 
 /** Three figures and a unit, where each unit is a thousand of the one before. */
 function scaled(amount: number, units: readonly string[]): string {

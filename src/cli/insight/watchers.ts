@@ -1,6 +1,7 @@
 // Loaded on every run, so it imports each watcher only when that is wanted.
-import { fstatSync } from 'node:fs';
+
 import type { Execution, Job } from '../../executor/job.js';
+import { stderrIsTerminal } from '../../executor/stderr.js';
 import { processStreams } from '../../executor/streams.js';
 import type { Session } from '../command.js';
 
@@ -19,7 +20,7 @@ export async function startWatchers(
 
   let progress: Promise<() => void> | undefined;
   const showProgress = (): void => {
-    if (session.surroundings.stderr !== processStreams.stderr || !fstatSync(2).isCharacterDevice()) return;
+    if (session.surroundings.stderr !== processStreams.stderr || !stderrIsTerminal()) return;
     progress = import('./progress.js').then(({ startProgress }) => startProgress(job.graph, execution, session));
   };
   const timer = setTimeout(showProgress, PROGRESS_AFTER_MS).unref();

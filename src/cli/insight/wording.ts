@@ -1,6 +1,7 @@
 // What the table on a terminal and the page both say.
-import { grouped } from '../../event/digits.js';
-import { printable } from '../terminal.js';
+
+import { printable } from '../../text/printable.js';
+import { grouped } from '../../text/quantities.js';
 import { mainThreadSeconds, type StageSummary, type Summary, sumOf } from './summary.js';
 import { duration, percent } from './units.js';
 

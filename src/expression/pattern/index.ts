@@ -6,8 +6,6 @@ import { buildProgram, type Program } from './program.js';
 import { safeLength } from './safe-length.js';
 import type { Node } from './tree.js';
 
-export type { PatternMatch };
-
 /** A regular expression in the dialect of Rust's `regex` crate. No text can make it hang. */
 export interface Pattern {
   readonly source: string;

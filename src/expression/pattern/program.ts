@@ -10,7 +10,7 @@ export type Step = { readonly id: number } & (
   | { readonly kind: 'match' }
 );
 
-export type CharStep = Extract<Step, { kind: 'char' }>;
+type CharStep = Extract<Step, { kind: 'char' }>;
 
 /** Stands for an outermost unbounded repeat. */
 export type Loop = symbol;

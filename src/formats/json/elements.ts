@@ -1,6 +1,7 @@
 import { Block, ByteWriter } from '../../event/byte-writer.js';
-import { giveBack, Loan, lend } from '../../event/loan.js';
+import { Loan } from '../../event/loan.js';
 import { elementScanner } from '../assembly/binaries.generated.js';
+import { giveBack, lend } from '../bytes/lent.js';
 import { countOf } from '../framing.js';
 import type { ByteStream } from '../input.js';
 import { Wasm } from '../wasm.js';

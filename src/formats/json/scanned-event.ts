@@ -126,5 +126,5 @@ export class ScannedEvent extends Event {
   }
 }
 
-/** A full collection that finds no event forgets their shape, and with it all the code optimised for them. */
+/** @keep Like `SPECIMENS` in event.ts. */
 export const SPECIMEN: Event = new ScannedEvent(Block.of('0'), Int32Array.of(0, 1), 0, 0, 0);

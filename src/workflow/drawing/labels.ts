@@ -1,6 +1,7 @@
 // What may be shown of a graph. Only a stage's text is free of the values of environment variables.
+
+import { printable } from '../../text/printable.js';
 import { type Edge, MAIN, type StageNode } from '../graph.js';
-import { printable } from './printable.js';
 
 /** The stage as written, on one line. */
 export function textOf({ text }: StageNode): string {

@@ -1,8 +1,8 @@
 // Where each stage and edge of a drawing goes.
 import dagre from '@dagrejs/dagre';
+import { clip, widthOf, wrap } from '../../text/columns.js';
 import { type Graph, neighbours } from '../graph.js';
 import { edgeLabel, textOf } from './labels.js';
-import { clip, widthOf, wrap } from './text.js';
 
 export interface Point {
   readonly x: number;

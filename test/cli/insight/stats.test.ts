@@ -5,7 +5,7 @@ import { summarise } from '../../../src/cli/insight/summary.js';
 import { tableOf } from '../../../src/cli/insight/table.js';
 import { verdictOn } from '../../../src/cli/insight/wording.js';
 import { emptyStats } from '../../../src/engine/stats.js';
-import { widthOf } from '../../../src/workflow/drawing/text.js';
+import { widthOf } from '../../../src/text/columns.js';
 import { MAIN } from '../../../src/workflow/graph.js';
 import { jsonLines, start, until, winnow } from '../../support/command.js';
 import { slow } from '../../support/processors.js';

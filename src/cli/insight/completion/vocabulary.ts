@@ -2,8 +2,8 @@
 import { COMMON_FLAGS } from '../../../processor/invocation.js';
 import { longName, type Options } from '../../../processor/options.js';
 import type { Registry } from '../../../processor/registry.js';
+import { printable } from '../../../text/printable.js';
 import { FLAGS } from '../../flags.js';
-import { printable } from '../../terminal.js';
 
 export interface Word {
   /** Needs no quoting in any shell. */

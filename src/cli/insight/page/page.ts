@@ -1,10 +1,10 @@
 // The page of --report and --serve. It holds figures and the workflow as written: no events, values or errors.
 
-import { grouped } from '../../../event/digits.js';
+import { clip } from '../../../text/columns.js';
+import { grouped } from '../../../text/quantities.js';
 import type { Layout } from '../../../workflow/drawing/layout.js';
 import { type Markup, markup } from '../../../workflow/drawing/markup.js';
 import { PALETTE, svgOf } from '../../../workflow/drawing/svg.js';
-import { clip } from '../../../workflow/drawing/text.js';
 import { type StageSummary, type Summary, sumOf } from '../summary.js';
 import { brief, duration, percent, size } from '../units.js';
 import { COLUMNS, notesOn, verdictOn } from '../wording.js';
