@@ -6,13 +6,20 @@ import type { Link } from './port.js';
 /** Reading the clock costs more than most stages do, so in a long run only one event in this many is timed. */
 const LONGEST_STRIDE = 251;
 /** The stride grows by one with each this many events, so that a short run is well sampled too. */
-const GROWTH = 512;
+const GROWTH = 64;
 /** The most of a run's time that one reading may stand for. It may have caught a pause of the whole thread. */
 const GREATEST_SHARE = 0.01;
 /** Events are timed several in a row. A lone one would mostly measure the cache misses of the timing itself. */
 const BURST = 16;
 /** A gap between two readings of the clock that is longer than this had something else in it. */
 const LONGEST_READING_MS = 0.005;
+
+/** Source for a generated function that has `instance`, its `tally` and these values. */
+interface Probe {
+  readonly values: Readonly<Record<string, unknown>>;
+  readonly before: string;
+  readonly after: string;
+}
 
 /** Estimates the time that each stage takes, not counting the stages that it calls, and counts what it drops. */
 export class Meter {
@@ -29,24 +36,19 @@ export class Meter {
   private overhead = 0;
   private entrances: readonly Link[] | undefined;
 
-  /** Wraps the link into a stage. */
-  timed(instance: Instance, link: Link): Link {
-    const { tally, filter, node } = instance;
+  /** What the link into a stage must do before and after it. A wrapper would leave V8 less room to inline stages. */
+  probe(instance: Instance): Probe {
     const ports = [...instance.ports.values()];
     const answers = ['tally.failed', ...ports.map((_, i) => `port${i}.count`)].join(' + ');
     // Any other stage that emits nothing may be keeping the event for later.
-    const answersAtOnce = filter || node.kind === 'stateless';
-    return generate(
-      { meter: this, instance, link, tally, ...Object.fromEntries(ports.map((port, i) => [`port${i}`, port])) },
-      `return function timed(event) {
-        ${answersAtOnce ? `const before = ${answers};` : ''}
-        const { sampling } = meter;
-        const caller = sampling ? meter.switchTo(instance) : undefined;
-        link(event);
-        if (sampling) meter.switchTo(caller);
-        ${answersAtOnce ? `if (${answers} === before) tally.unanswered++;` : ''}
-      }`,
-    );
+    const answersAtOnce = instance.filter || instance.node.kind === 'stateless';
+    return {
+      values: { meter: this, ...Object.fromEntries(ports.map((port, i) => [`port${i}`, port])) },
+      before: `${answersAtOnce ? `const answers = ${answers};` : ''}
+        const caller = meter.sampling ? meter.switchTo(instance) : null;`,
+      after: `if (caller !== null) meter.switchTo(caller);
+        ${answersAtOnce ? `if (${answers} === answers) tally.unanswered++;` : ''}`,
+    };
   }
 
   /** Wraps a place where events start, so that some of them are timed. */

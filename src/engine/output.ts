@@ -48,12 +48,15 @@ export class BufferedOutput implements Output {
 
   private added(): void {
     this.hold.add();
-    // Waiting until the event loop comes round keeps the pieces of one record together.
-    if (!this.awaitsIdle) this.sendWhenIdle();
-    else if (this.writer.length >= this.writeAt && this.writer.peek().at(-1) === 0x0a) this.send();
+    if (!this.awaitsIdle || this.writer.length >= this.writeAt) this.arrangeSending();
   }
 
-  private sendWhenIdle(): void {
+  private arrangeSending(): void {
+    if (this.awaitsIdle) {
+      if (this.writer.peek().at(-1) === 0x0a) this.send();
+      return;
+    }
+    // Waiting until the event loop comes round keeps the pieces of one record together.
     this.awaitsIdle = true;
     setImmediate(() => {
       // While a write is under way, more can gather.

@@ -99,8 +99,7 @@ function orderDependencies({ instances, after, stdout }: Run): (readonly number[
 function linkInto(run: Run, instance: Instance, input: string, mayWait: boolean): Link {
   if (input === MAIN && instance.isAsynchronous)
     return (instance.handlers.start ? startLink : streamLink)(run, instance);
-  const direct = directLink(run, instance, input);
-  const link = run.meter?.timed(instance, direct) ?? direct;
+  const link = directLink(run, instance, input);
   if (!mayWait || instance.node.kind === 'stateless') return link;
   return (event) => inOrder(run, instance, () => link(event));
 }
@@ -122,22 +121,26 @@ function directLink(run: Run, instance: Instance, input: string): Link {
   const call = input === MAIN ? 'handlers.process(event, emit)' : 'handlers.input(input, event, emit)';
   const reject = (event: Event, error: unknown): void => run.problems.reject(instance, event, error);
   const retries = instance.common.retry ?? 0;
+  const probe = run.meter?.probe(instance);
   return generate(
-    { instance, flow: run.flow, handlers, tally, main, emit: main.emit, input, otherwise, reject, retries },
+    { instance, flow: run.flow, handlers, tally, main, emit: main.emit, input, otherwise, reject, retries, ...probe?.values },
     // A synchronous stage cannot pause, so it is retried at once, and only while it has emitted nothing.
     `return function link(event) {
       if (instance.broken) return flow.lose();
       tally.in++;
+      ${probe?.before ?? ''}
       ${otherwise || retries > 0 ? 'const before = main.count;' : ''}
       ${retries > 0 ? 'for (let failures = 0; ; failures++)' : ''}
       try {
         ${call};
         ${otherwise ? 'if (main.count === before) otherwise(event);' : ''}
-        return;
+        ${retries > 0 ? 'break;' : ''}
       } catch (error) {
-        ${retries > 0 ? 'if (failures >= retries || main.count !== before)' : ''}
-        return reject(event, error);
+        ${retries > 0 ? 'if (failures < retries && main.count === before) continue;' : ''}
+        reject(event, error);
+        ${retries > 0 ? 'break;' : ''}
       }
+      ${probe?.after ?? ''}
     }`,
   );
 }
