@@ -3,7 +3,18 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/command.js';
 
-const LAYERS = ['cli', 'executor', 'engine', 'workflow', 'processor', 'formats', 'expression', 'event', 'channel'];
+const LAYERS = [
+  'cli',
+  'executor',
+  'engine',
+  'workflow',
+  'processor',
+  'formats',
+  'expression',
+  'event',
+  'text',
+  'channel',
+];
 
 /** Each import of the project's own code from a folder, as [file, target], both from the root. */
 function ownImports(folder) {

@@ -1,5 +1,14 @@
-import { defineProcessor, expression, integer, plainText, type Stage, text, toggle, UsageError } from 'winnow-events';
-import { escaped } from '../../src/text/printable.js';
+import {
+  defineProcessor,
+  escapeText,
+  expression,
+  integer,
+  plainText,
+  type Stage,
+  text,
+  toggle,
+  UsageError,
+} from 'winnow-events';
 import { looseDouble, operand } from '../shared/operands.js';
 import { replaceFile } from './showing/picture-file.js';
 import { extended, lineOf, type Point, type Series } from './showing/series.js';
@@ -87,7 +96,7 @@ labels to scale if they are all numbers or times. The chart is drawn at the end,
     }
 
     function print(): void {
-      const top = title === undefined ? '' : `${escaped(title)}\n`;
+      const top = title === undefined ? '' : `${escapeText(title)}\n`;
       gathered.take(0, (data) => output?.text(top + style.text(data, width ?? terminalColumns() ?? DEFAULT_WIDTH)));
     }
 

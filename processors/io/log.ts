@@ -1,5 +1,5 @@
+import { isatty } from 'node:tty';
 import { choice, defineProcessor, formatTime, text } from 'winnow-events';
-import { stderrIsTerminal, writeStderr } from '../../src/executor/stderr.js';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
 /** The control characters that JSON leaves as they are. */
@@ -18,13 +18,13 @@ export default defineProcessor({
   async create({ level, message }, stage) {
     const { default: pino } = await import('pino');
     // A progress line may be showing.
-    const start = stderrIsTerminal() ? CLEAR_LINE : '';
+    const start = isatty(2) ? CLEAR_LINE : '';
     let json = '';
     const logger = pino(
       { level, base: null, timestamp: () => `,"time":"${formatTime(stage.eventTime())}"` },
       // pino's own destination sleeps for 100 ms whenever a pipe is full.
       // The event goes in as text. As a value, pino would reorder it, respell its numbers and cut off its depths.
-      { write: (line) => writeStderr(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
+      { write: (line) => stage.stderr(`${start}${line.slice(0, -'}\n'.length)},"event":${json}}\n`) },
     );
     return {
       process(event, emit) {

@@ -1,5 +1,4 @@
-import { choice, defineProcessor, integer } from 'winnow-events';
-import { counted } from '../../src/text/quantities.js';
+import { choice, defineProcessor, formatCount, integer } from 'winnow-events';
 import { Line } from './timing/line.js';
 
 export default defineProcessor({
@@ -56,7 +55,7 @@ export default defineProcessor({
       open: keepEmptying,
       end: () => emptying,
       close() {
-        if (dropped > 0) stage.warn(`dropped ${counted(dropped, 'event')}`);
+        if (dropped > 0) stage.warn(`dropped ${formatCount(dropped, 'event')}`);
       },
     };
   },

@@ -2,6 +2,7 @@ import {
   type Event,
   type Expression,
   expression,
+  formatCount,
   readRfc3339,
   type Stage,
   sortedJson,
@@ -9,7 +10,6 @@ import {
   timeReader,
   type Value,
 } from 'winnow-events';
-import { counted } from '../../src/text/quantities.js';
 
 type TimeOf = (value: Value) => number | undefined;
 
@@ -58,7 +58,7 @@ export function eventTimes(time: Expression, read: TimeOf, stage: Stage): EventT
       const json = first === null ? 'missing' : sortedJson(first);
       const sample = json.length > LONGEST_SAMPLE ? `${json.slice(0, LONGEST_SAMPLE)}...` : json;
       stage.warn(
-        `dropped ${counted(unusable, 'event')} with no usable time; in the first, \`${time.text}\` was ${sample}`,
+        `dropped ${formatCount(unusable, 'event')} with no usable time; in the first, \`${time.text}\` was ${sample}`,
       );
     },
   };

@@ -1,5 +1,14 @@
-import { asDouble, choice, defineProcessor, expression, integer, plainText, text, UsageError } from 'winnow-events';
-import { counted } from '../../src/text/quantities.js';
+import {
+  asDouble,
+  choice,
+  defineProcessor,
+  expression,
+  formatCount,
+  integer,
+  plainText,
+  text,
+  UsageError,
+} from 'winnow-events';
 import { eventTimes } from './event-times.js';
 import { fixedWindows } from './windowing/fixed.js';
 import { anyTime, simpleDuration } from './windowing/reading.js';
@@ -90,7 +99,7 @@ export default defineProcessor({
         times.report();
         if (late === 0 || stage.outputs.includes('late')) return;
         const enough = `${Math.ceil(furthestBehind / 1000)}s`;
-        stage.warn(`dropped ${counted(late, 'late event')}; --allowed-lateness ${enough} would have kept all`);
+        stage.warn(`dropped ${formatCount(late, 'late event')}; --allowed-lateness ${enough} would have kept all`);
       },
     };
   },

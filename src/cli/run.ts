@@ -4,6 +4,7 @@ import { discardWarnings } from '../executor/discards.js';
 import { prepare } from '../executor/index.js';
 import type { Execution, Explanation, Job } from '../executor/job.js';
 import { withRunHooks } from '../executor/run-hooks.js';
+import { writeStderr } from '../executor/stderr.js';
 import { printable } from '../text/printable.js';
 import { Environment } from '../workflow/environment.js';
 import type { Graph } from '../workflow/graph.js';
@@ -42,6 +43,7 @@ async function jobOf(sources: readonly Source[], session: Session): Promise<Job>
     env,
     stdin,
     stdout: session.terminal.around(stdout),
+    stderr: writeStderr,
     readFile: readFileSync,
     warn,
     debug,

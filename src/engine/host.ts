@@ -40,6 +40,7 @@ export interface Rejection {
 export interface Host {
   readonly env: Record<string, string | undefined>;
   readonly stdout: OutputTarget;
+  stderr(text: string): void;
   stdin(options: ReadOptions, context: DecodeContext, expectBytes: (count: number) => void): AsyncIterable<Delivery>;
   readFile(path: string): Uint8Array;
   report(rejection: Rejection): void;

@@ -4,7 +4,7 @@ import type { Instance } from './instance.js';
 import type { Link } from './port.js';
 
 /** Reading the clock costs more than most stages do, so in a long run only one event in this many is timed. */
-const LONGEST_STRIDE = 251;
+const LONGEST_STRIDE = 1009;
 /** The stride grows by one with each this many events, so that a short run is well sampled too. */
 const GROWTH = 64;
 /** The most of a run's time that one reading may stand for. It may have caught a pause of the whole thread. */

@@ -274,6 +274,10 @@ export class StageServices implements Stage {
     return this.own(this.run.stdout);
   }
 
+  stderr(text: string): void {
+    this.run.host.stderr(text);
+  }
+
   output(target: OutputTarget): Output {
     return this.own(new BufferedOutput(this.run, target));
   }

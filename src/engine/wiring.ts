@@ -123,7 +123,19 @@ function directLink(run: Run, instance: Instance, input: string): Link {
   const retries = instance.common.retry ?? 0;
   const probe = run.meter?.probe(instance);
   return generate(
-    { instance, flow: run.flow, handlers, tally, main, emit: main.emit, input, otherwise, reject, retries, ...probe?.values },
+    {
+      instance,
+      flow: run.flow,
+      handlers,
+      tally,
+      main,
+      emit: main.emit,
+      input,
+      otherwise,
+      reject,
+      retries,
+      ...probe?.values,
+    },
     // A synchronous stage cannot pause, so it is retried at once, and only while it has emitted nothing.
     `return function link(event) {
       if (instance.broken) return flow.lose();

@@ -134,6 +134,8 @@ interface Files {
   expectBytes(count: number): void;
   /** Standard output. Call it in `create`. */
   stdout(): Output;
+  /** Writes to standard error at once, and as it is. */
+  stderr(text: string): void;
   output(target: OutputTarget): Output;
   /** Runs the hooks before a file or object is used. Call the result afterwards, with the error if there was one. */
   announce(access: Pick<FileAccess, 'path' | 'mode'>): Promise<(error?: unknown) => Promise<void>>;

@@ -2,23 +2,28 @@
 
 /** One column each. Telling any other text's width loads Unicode's tables, which is slow. */
 const NARROW = /^[ -~\u00a1-\u00ac\u00ae-\u02ff\u2010-\u2027\u2190-\u21ff\u2500-\u259f]*$/;
-const TWO_COLUMNS =
-  /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hangul}\u2e80-\ua4cf\ufe30-\ufe6f\uff01-\uff60\uffe0-\uffe6]|.\ufe0f/u;
-const NO_COLUMN = /^[\p{M}\p{Cf}]+$/u;
 
 let segmenter: Intl.Segmenter | undefined;
+
+function widthOfGlyph(glyph: string): number {
+  // Written here, since merely making these patterns loads the tables.
+  const none = /^[\p{M}\p{Cf}]+$/u;
+  const two =
+    /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hangul}\u2e80-\ua4cf\ufe30-\ufe6f\uff01-\uff60\uffe0-\uffe6]|.\ufe0f/u;
+  return none.test(glyph) ? 0 : two.test(glyph) ? 2 : 1;
+}
 
 /** What shows as one character, with the columns that it takes. */
 function* glyphsOf(text: string): Iterable<readonly [string, number]> {
   segmenter ??= new Intl.Segmenter();
   // The segmenter's time grows with the square of the length that it is given.
   for (const [piece] of text.matchAll(/.{1,256}/gsu)) {
-    for (const { segment } of segmenter.segment(piece))
-      yield [segment, NO_COLUMN.test(segment) ? 0 : TWO_COLUMNS.test(segment) ? 2 : 1];
+    for (const { segment } of segmenter.segment(piece)) yield [segment, widthOfGlyph(segment)];
   }
 }
 
-export function widthOf(text: string): number {
+/** The columns that text without control characters takes. */
+export function widthOfText(text: string): number {
   if (NARROW.test(text)) return text.length;
   return [...glyphsOf(text)].reduce((sum, [, columns]) => sum + columns, 0);
 }
@@ -34,21 +39,15 @@ function startOf(text: string, columns: number): string {
   return start;
 }
 
-export function clip(text: string, columns: number): string {
+/** Text that is too wide ends in an ellipsis. */
+export function clipText(text: string, columns: number): string {
   return startOf(text, columns) === text ? text : `${startOf(text, columns - 1)}…`;
-}
-
-/** Exactly `columns` wide. */
-export function fitted(text: string, columns: number, side: 'left' | 'right' = 'left'): string {
-  const shown = clip(text, columns);
-  const padding = ' '.repeat(Math.max(0, columns - widthOf(shown)));
-  return side === 'left' ? shown + padding : padding + shown;
 }
 
 /** Breaks at spaces where it can. The last line is clipped. */
 export function wrap(text: string, columns: number, mostLines: number): string[] {
   const line = startOf(text, columns);
-  if (line === text || mostLines === 1) return [clip(text, columns)];
+  if (line === text || mostLines === 1) return [clipText(text, columns)];
   const space = text.lastIndexOf(' ', line.length);
   const end = space > line.length / 3 ? space : line.length;
   return [text.slice(0, end), ...wrap(text.slice(end).trimStart(), columns, mostLines - 1)];

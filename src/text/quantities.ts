@@ -3,7 +3,8 @@ export function grouped(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-export const counted = (count: number, noun: string, shown: (count: number) => string = grouped): string =>
+/** Such as `1 event` or `1,200 events`. */
+export const formatCount = (count: number, noun: string, shown: (count: number) => string = grouped): string =>
   `${shown(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 /** The bytes in a size such as `64M` or `1.5 GiB`. Each unit is 1,024 of the one before. */

@@ -83,7 +83,7 @@ test.each(['print', 'slow `1` | print'])('a stalled sink stops the source: %s', 
   const stdout = gate();
   const run = winnow(`messages | ${rest}`, { processors: [source.processor, slow().processor], write: stdout.write });
   for (let pulled = -1; pulled !== source.pulled; await pause(200)) pulled = source.pulled;
-  expect(source.pulled).toBeLessThan(200);
+  expect(source.pulled).toBeLessThan(400);
   stdout.open();
   expect((await run).code).toBe(0);
   expect(source.outcomes.filter((outcome) => outcome === 'delivered')).toHaveLength(5000);

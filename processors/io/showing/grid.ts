@@ -1,7 +1,6 @@
-import type { Event } from 'winnow-events';
-import { fitted, widthOf } from '../../../src/text/columns.js';
-import { escaped } from '../../../src/text/printable.js';
+import { type Event, escapeText, widthOfText } from 'winnow-events';
 import { cellsOf, unquoted } from '../writing/cells.js';
+import { fitted } from './width.js';
 
 interface Column {
   readonly heading: string;
@@ -40,7 +39,7 @@ export class Grid {
     const line = (textOf: (column: Column) => string): string => {
       const cells = columns.map((column) => {
         const text = textOf(column);
-        if (room === undefined && widthOf(text) > limit) return text;
+        if (room === undefined && widthOfText(text) > limit) return text;
         return fitted(text, Math.min(column.widest, limit), column.hasText ? 'left' : 'right');
       });
       return `${cells.join(GAP).trimEnd()}\n`;
@@ -55,8 +54,8 @@ export class Grid {
     const row = new Map<Column, string>();
     for (const [name, cell] of cellsOf(event)) {
       const column = this.columns.get(name) ?? this.added(name);
-      const text = cell.isNull ? '' : escaped(unquoted(cell.text()));
-      column.widest = Math.max(column.widest, widthOf(text));
+      const text = cell.isNull ? '' : escapeText(unquoted(cell.text()));
+      column.widest = Math.max(column.widest, widthOfText(text));
       column.hasText ||= text !== '' && !NUMBER.test(text);
       row.set(column, text);
     }
@@ -64,8 +63,8 @@ export class Grid {
   }
 
   private added(name: string): Column {
-    const heading = escaped(name);
-    const column = { heading, widest: Math.max(1, widthOf(heading)), hasText: false };
+    const heading = escapeText(name);
+    const column = { heading, widest: Math.max(1, widthOfText(heading)), hasText: false };
     this.columns.set(name, column);
     return column;
   }

@@ -1,5 +1,4 @@
-import { clip, widthOf } from '../../../src/text/columns.js';
-import { escaped } from '../../../src/text/printable.js';
+import { clipText, escapeText, widthOfText } from 'winnow-events';
 import { extentsOf, figure, type Line, type Point, type Scale } from './series.js';
 
 const WIDTH = 800;
@@ -14,12 +13,12 @@ const INK = '#2563eb';
 
 const rounded = (coordinate: number): number => Math.round(coordinate * 10) / 10;
 
-const inert = (text: string): string => escaped(text).replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+const inert = (text: string): string => escapeText(text).replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-const brief = (label: string): string => clip(escaped(label), LONGEST_LABEL);
+const brief = (label: string): string => clipText(escapeText(label), LONGEST_LABEL);
 
 const roomFor = (texts: readonly string[]): number =>
-  texts.reduce((most, text) => Math.max(most, widthOf(text)), 0) * ADVANCE + 8;
+  texts.reduce((most, text) => Math.max(most, widthOfText(text)), 0) * ADVANCE + 8;
 
 function caption(text: string, x: number, y: number, anchor: 'start' | 'middle' | 'end'): string {
   return `<text x="${rounded(x)}" y="${rounded(y + 4)}" text-anchor="${anchor}">${inert(text)}</text>`;
@@ -30,7 +29,7 @@ function picture(title: string, height: number, parts: readonly string[]): strin
 role="img" font-family="ui-monospace, Menlo, Consolas, monospace" font-size="12" fill="#1f2937">
 <title>${inert(title)}</title>
 <rect width="${WIDTH}" height="${height}" fill="#fff"/>
-<text x="${MARGIN}" y="28" font-size="15" font-weight="bold">${inert(clip(title, 84))}</text>
+<text x="${MARGIN}" y="28" font-size="15" font-weight="bold">${inert(clipText(title, 84))}</text>
 ${parts.join('\n')}
 </svg>
 `;

@@ -1,6 +1,6 @@
-import { clip, fitted, widthOf } from '../../../src/text/columns.js';
-import { escaped } from '../../../src/text/printable.js';
+import { clipText, escapeText, widthOfText } from 'winnow-events';
 import { extentsOf, figure, type Line, type Point } from './series.js';
+import { fitted } from './width.js';
 
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 const LINE_ROWS = 12;
@@ -13,12 +13,13 @@ const DOTS = [
   [0x40, 0x80],
 ];
 
-const widestOf = (texts: readonly string[]): number => texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+const widestOf = (texts: readonly string[]): number =>
+  texts.reduce((most, text) => Math.max(most, widthOfText(text)), 0);
 
 const asLines = (lines: readonly string[]): string => lines.map((line) => `${line.trimEnd()}\n`).join('');
 
 export function textBars(bars: readonly Point[], width: number): string {
-  const labels = bars.map(({ label }) => escaped(label));
+  const labels = bars.map(({ label }) => escapeText(label));
   const figures = bars.map(({ value }) => figure(value));
   const [labelWidth, figureWidth] = [Math.min(widestOf(labels), Math.floor(width * 0.4)), widestOf(figures)];
   const room = Math.max(1, width - labelWidth - figureWidth - 4);
@@ -55,14 +56,14 @@ export function textLine(line: Line, width: number): string {
   ]);
   const margin = widestOf([...marks.values()]);
   const columns = Math.max(4, width - margin - 2);
-  const left = clip(escaped(points[0].label), columns >> 1);
-  const right = points.length > 1 ? escaped(points[points.length - 1].label) : '';
+  const left = clipText(escapeText(points[0].label), columns >> 1);
+  const right = points.length > 1 ? escapeText(points[points.length - 1].label) : '';
   const indent = ' '.repeat(margin);
   return asLines([
     ...plotted(line, columns).map(
       (row, i) => `${(marks.get(i) ?? '').padStart(margin)} ${marks.has(i) ? '┤' : '│'}${row}`,
     ),
     `${indent} └${'─'.repeat(columns)}`,
-    `${indent}  ${left} ${fitted(right, columns - widthOf(left) - 1, 'right')}`,
+    `${indent}  ${left} ${fitted(right, columns - widthOfText(left) - 1, 'right')}`,
   ]);
 }

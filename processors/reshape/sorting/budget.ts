@@ -1,8 +1,7 @@
 // How much a sort may hold before it spills.
 
 import { getHeapStatistics } from 'node:v8';
-import { optionKind, type Stage, UsageError } from 'winnow-events';
-import { readSize } from '../../../src/text/quantities.js';
+import { optionKind, readSize, type Stage, UsageError } from 'winnow-events';
 import type { Row } from './rows.js';
 
 const VARIABLE = 'WINNOW_SORT_MEMORY';

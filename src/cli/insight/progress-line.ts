@@ -1,5 +1,5 @@
-import { widthOf } from '../../text/columns.js';
-import { counted } from '../../text/quantities.js';
+import { widthOfText } from '../../text/columns.js';
+import { formatCount } from '../../text/quantities.js';
 import type { Paint } from './screen.js';
 import { brief, clock, size } from './units.js';
 
@@ -26,7 +26,7 @@ export function progressLine(progress: Progress, width: number, paint: Paint): s
   // In the order shown, each with its rank among those to keep.
   const parts: { text: string | false; rank: number; style?: Parameters<Paint>[0] }[] = [
     { rank: 0, text: isSized && `${Math.floor(share * 100)}%`.padStart(3), style: 'bold' },
-    { rank: 1, text: counted(events, 'event', brief) },
+    { rank: 1, text: formatCount(events, 'event', brief) },
     { rank: 3, text: failed > 0 && `${brief(failed)} failed`, style: 'hot' },
     { rank: 5, text: bytes > 0 && size(bytes) },
     { rank: 4, text: eventsPerSecond > 0 ? `${brief(eventsPerSecond)}/s` : !isMoving && 'waiting', style: 'faint' },
@@ -39,7 +39,7 @@ export function progressLine(progress: Progress, width: number, paint: Paint): s
   const columns = !isSized || width < 40 ? 0 : width < 90 ? SHORT_BAR_COLUMNS : BAR_COLUMNS;
   const room = width - (columns && columns + 1);
   let shown = parts.flatMap(({ text, ...rest }) => (text ? [{ text, ...rest }] : []));
-  for (let most = parts.length; widthOf(shown.map(({ text }) => text).join(GAP)) > room; most--) {
+  for (let most = parts.length; widthOfText(shown.map(({ text }) => text).join(GAP)) > room; most--) {
     shown = shown.filter(({ rank }) => rank < most);
   }
   const filled = Math.floor(share * columns);

@@ -1,6 +1,6 @@
 // The table of --stats.
-import { clip, widthOf, wrap } from '../../text/columns.js';
-import { counted } from '../../text/quantities.js';
+import { clipText, widthOfText, wrap } from '../../text/columns.js';
+import { formatCount } from '../../text/quantities.js';
 import { type Paint, plain } from './screen.js';
 import type { Summary } from './summary.js';
 import { brief, duration, size } from './units.js';
@@ -10,7 +10,7 @@ const [NARROWEST_STAGE, WIDEST_STAGE] = [14, 60];
 const GAP = '  ';
 
 function totalsOf({ status, events, bytes, seconds }: Summary): string {
-  const read = `${counted(events, 'event')}${bytes > 0 ? ` (${size(bytes)})` : ''} in ${duration(seconds)}`;
+  const read = `${formatCount(events, 'event')}${bytes > 0 ? ` (${size(bytes)})` : ''} in ${duration(seconds)}`;
   return `${read}, ${brief(events / seconds)} events/s${status === 'done' ? '' : `; ${status}`}`;
 }
 
@@ -26,10 +26,10 @@ export function tableOf(summary: Summary, width: number, paint: Paint = plain): 
   const digits = String(stages.length).length;
   const indent = ' '.repeat(digits) + GAP;
   const room = Math.max(NARROWEST_STAGE, Math.min(WIDEST_STAGE, width - indent.length - figures(0).length));
-  const texts = ['stage', ...stages.map(({ text }) => clip(text, room))];
-  const widest = Math.max(...texts.map(widthOf));
+  const texts = ['stage', ...stages.map(({ text }) => clipText(text, room))];
+  const widest = Math.max(...texts.map(widthOfText));
   const line = (row: number): string =>
-    `${String(row || '#').padStart(digits)}${GAP}${texts[row]}${' '.repeat(widest - widthOf(texts[row]))}${figures(row)}`;
+    `${String(row || '#').padStart(digits)}${GAP}${texts[row]}${' '.repeat(widest - widthOfText(texts[row]))}${figures(row)}`;
 
   const rows = stages.flatMap((stage) => {
     const notes = notesOn(stage).join(', ');
@@ -40,6 +40,6 @@ export function tableOf(summary: Summary, width: number, paint: Paint = plain): 
     ];
   });
   const verdict = verdictOn(summary);
-  const named = verdict ? [`Bottleneck: #${bottleneck} ${clip(verdict.stage.name, room)} ${verdict.reason}`] : [];
+  const named = verdict ? [`Bottleneck: #${bottleneck} ${clipText(verdict.stage.name, room)} ${verdict.reason}`] : [];
   return `${['', paint('bold', line(0)), ...rows, '', totalsOf(summary), ...named].join('\n')}\n`;
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Host } from '../../engine/host.js';
 import { decode } from '../../formats/decode.js';
 import type { Environment } from '../../workflow/environment.js';
+import { writeStderr } from '../stderr.js';
 import { processStreams } from '../streams.js';
 import type { Variables } from '../variables.js';
 import { inputBytes } from './input.js';
@@ -14,6 +15,7 @@ export function embeddedHost(env: Variables, { redact }: Environment, listeners:
     env,
     stdin: (options, context) => decode({ name: 'input', stream: inputBytes(input, context.signal) }, options, context),
     stdout: processStreams.stdout,
+    stderr: writeStderr,
     readFile: readFileSync,
     report: ({ event, error, ...rest }) => listeners.onReject({ ...rest, error: redact(error), event: event.value }),
     warn: (message) => listeners.onWarning(redact(message)),

@@ -10,6 +10,7 @@ import type { Batch } from '../../formats/codec.js';
 import type { Format } from '../../formats/format.js';
 import type { Registry } from '../../processor/registry.js';
 import { type Blueprint, fileReader } from '../blueprint.js';
+import { writeStderr } from '../stderr.js';
 import { EDGE, ENTRY_CELLS, type LogHeader, type Outgoing } from './log.js';
 import type { RegionPlan, Root } from './plan.js';
 import { RecordedProblems, Recorder } from './recorder.js';
@@ -157,5 +158,14 @@ function regionHost(blueprint: Blueprint, env: Host['env']): Host {
   };
   const ignore = (): void => {};
   const readFile = fileReader(blueprint);
-  return { env, readFile, stdin: refuse, stdout: { write: refuse }, report: ignore, warn: ignore, debug: ignore };
+  return {
+    env,
+    readFile,
+    stdin: refuse,
+    stdout: { write: refuse },
+    stderr: writeStderr,
+    report: ignore,
+    warn: ignore,
+    debug: ignore,
+  };
 }

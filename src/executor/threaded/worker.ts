@@ -8,6 +8,7 @@ import type { CatalogueEntry } from '../../processor/registry.js';
 import type { OutputTarget } from '../../processor/stage.js';
 import { fileReader, registryOf } from '../blueprint.js';
 import { sendable, unpack } from '../parcel.js';
+import { writeStderr } from '../stderr.js';
 import type { CopyOrders, FromCopy, InputHeader, ToCopy } from './orders.js';
 
 /** Runs one copy of the workflow. */
@@ -31,6 +32,7 @@ export async function serveCopy(
       if (interrupted) engine.interrupt();
     },
     stdout: outputTo(new RingWriter(orders.output), new CellReader(orders.written)),
+    stderr: writeStderr,
     readFile: fileReader(blueprint),
     report: ({ event, ...rest }) => send({ type: 'report', ...rest, event: event.text() }),
     warn: (message) => send({ type: 'warn', message }),

@@ -1,6 +1,6 @@
 // Where each stage and edge of a drawing goes.
 import dagre from '@dagrejs/dagre';
-import { clip, widthOf, wrap } from '../../text/columns.js';
+import { clipText, widthOfText, wrap } from '../../text/columns.js';
 import { type Graph, neighbours } from '../graph.js';
 import { edgeLabel, textOf } from './labels.js';
 
@@ -81,7 +81,7 @@ function arrange(graph: Graph, withFigures: boolean, isAcross: boolean): Layout 
     const lines = wrap(textOf(stage), COLUMNS, MOST_LINES);
     const width = Math.max(
       withFigures ? NARROWEST_WITH_FIGURES : 0,
-      ...lines.map((line) => widthOf(line) * STAGE_COLUMN),
+      ...lines.map((line) => widthOfText(line) * STAGE_COLUMN),
     );
     const height = (lines.length + Number(withFigures)) * LINE_HEIGHT;
     const box = { x: 0, y: 0, width: width + 2 * PADDING, height: height + 1.5 * PADDING, lines };
@@ -89,8 +89,8 @@ function arrange(graph: Graph, withFigures: boolean, isAcross: boolean): Layout 
     return box;
   });
   const labels = graph.edges.map((edge) => {
-    const lines = [clip(edgeLabel(edge), LABEL_COLUMNS)].filter(Boolean);
-    const width = Math.max(withFigures ? COUNT_COLUMNS : 0, ...lines.map(widthOf)) * LABEL_COLUMN;
+    const lines = [clipText(edgeLabel(edge), LABEL_COLUMNS)].filter(Boolean);
+    const width = Math.max(withFigures ? COUNT_COLUMNS : 0, ...lines.map(widthOfText)) * LABEL_COLUMN;
     const height = (lines.length + Number(withFigures)) * LINE_HEIGHT;
     const label = {
       x: 0,

@@ -5,7 +5,7 @@ import { summarise } from '../../../src/cli/insight/summary.js';
 import { tableOf } from '../../../src/cli/insight/table.js';
 import { verdictOn } from '../../../src/cli/insight/wording.js';
 import { emptyStats } from '../../../src/engine/stats.js';
-import { widthOf } from '../../../src/text/columns.js';
+import { widthOfText } from '../../../src/text/columns.js';
 import { MAIN } from '../../../src/workflow/graph.js';
 import { jsonLines, start, until, winnow } from '../../support/command.js';
 import { slow } from '../../support/processors.js';
@@ -123,7 +123,7 @@ test.each([
 test('the table fits a terminal, with wide and control characters in a stage', () => {
   const table = tableOf(summaryWith([{ ms: 1 }, { ms: 1 }], 10, `uniq \x1b[2J${'名前'.repeat(40)}`), 70);
   expect(table).toContain('uniq \\u001b[2J名');
-  for (const row of table.split('\n').slice(1, 4)) expect(widthOf(row)).toBeOneOf([69, 70]);
+  for (const row of table.split('\n').slice(1, 4)) expect(widthOfText(row)).toBeOneOf([69, 70]);
 });
 
 test('a run with no input names no bottleneck', async () => {

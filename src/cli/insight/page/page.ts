@@ -1,6 +1,6 @@
 // The page of --report and --serve. It holds figures and the workflow as written: no events, values or errors.
 
-import { clip } from '../../../text/columns.js';
+import { clipText } from '../../../text/columns.js';
 import { grouped } from '../../../text/quantities.js';
 import type { Layout } from '../../../workflow/drawing/layout.js';
 import { type Markup, markup } from '../../../workflow/drawing/markup.js';
@@ -30,7 +30,7 @@ function totalsOf(summary: Summary): Markup {
     ${total('Events a second', brief(events / seconds))}
     ${total('Failed', grouped(failed))}
     </dl>
-    ${verdict && markup`<p class="verdict"><b>Bottleneck:</b> #${verdict.stage.id} <code>${clip(verdict.stage.text, 70)}</code> ${verdict.reason}.</p>`}
+    ${verdict && markup`<p class="verdict"><b>Bottleneck:</b> #${verdict.stage.id} <code>${clipText(verdict.stage.text, 70)}</code> ${verdict.reason}.</p>`}
     </section>`;
 }
 
@@ -58,7 +58,7 @@ function rowOf(stage: StageSummary, isMarked: boolean): Markup {
   });
   const notes = notesOn(stage).join(', ');
   return markup`<tr${isMarked && markup` class="marked"`}><td class="number">${stage.id}</td>
-    <td class="text"><code>${clip(stage.text, LONGEST_TEXT)}</code>${notes && markup`<div class="notes">${notes}</div>`}</td>${cells}</tr>\n`;
+    <td class="text"><code>${clipText(stage.text, LONGEST_TEXT)}</code>${notes && markup`<div class="notes">${notes}</div>`}</td>${cells}</tr>\n`;
 }
 
 export interface PageContent {
