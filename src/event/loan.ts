@@ -47,6 +47,16 @@ export class Loan {
     return copy;
   }
 
+  join(parts: readonly Uint8Array[]): Buffer {
+    const whole = this.take(parts.reduce((sum, part) => sum + part.length, 0));
+    let at = 0;
+    for (const part of parts) {
+      copyInto(whole, part, at);
+      at += part.length;
+    }
+    return whole;
+  }
+
   /** A block for events to be views of. One that is read after the loan has ended throws, and never misreads. */
   block(bytes: Uint8Array): Block {
     const block = new Block(bytes);

@@ -53,20 +53,13 @@ export class Wasm<Exports> {
 
   /** Gathers the rows that `scan` leaves at `area`, each time returning their end, behind `head` empty cells. */
   collect(head: number, area: number, scan: () => number, finished: () => boolean, loan: Loan): Int32Array {
-    const parts: Uint8Array[] = [];
-    let size = 4 * head;
+    const parts: Uint8Array[] = [new Uint8Array(4 * head)];
     for (let last = false; !last; ) {
       const part = this.bytes.subarray(area, scan());
       last = finished();
       parts.push(last ? part : loan.copy(part));
-      size += part.length;
     }
-    const table = loan.take(size).fill(0, 0, 4 * head);
-    let filled = 4 * head;
-    for (const part of parts) {
-      copyInto(table, part, filled);
-      filled += part.length;
-    }
-    return new Int32Array(table.buffer, 0, size / 4);
+    const table = loan.join(parts);
+    return new Int32Array(table.buffer, 0, table.length / 4);
   }
 }

@@ -35,8 +35,8 @@ export class Dispatcher implements Offload {
     if (standIn) return standIn;
     const answered = this.answerFor(chunk, source).catch(() => undefined);
     return async () => {
-      const reply = (await answered)?.reply;
-      return reply && this.replies.open(source, chunk, reply);
+      const answer = await answered;
+      return answer?.reply && this.replies.open(source, chunk, answer.reply, answer.loan);
     };
   }
 
@@ -55,10 +55,11 @@ export class Dispatcher implements Offload {
     const standIn: Chunk = { format: { syntax: { kind: 'json' } }, origin, content: NOTHING };
     const answered = this.ask(source, { type: 'whole', name, file, options });
     this.standIns.set(standIn, async () => {
-      const { reply, chunk } = (await answered) ?? {};
-      if (reply === undefined || chunk === undefined) return read();
-      origin.linesBefore = chunk.linesBefore;
-      return (await this.replies.open(source, { ...standIn, format: chunk.format }, reply)) ?? read();
+      const answer = await answered;
+      if (answer?.reply === undefined || answer.chunk === undefined) return read();
+      const { format, linesBefore } = answer.chunk;
+      origin.linesBefore = linesBefore;
+      return (await this.replies.open(source, { ...standIn, format }, answer.reply, answer.loan)) ?? read();
     });
     return only({ chunk: standIn });
   }

@@ -2,10 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, RunError } from '../../event/errors.js';
-import { FOR_GOOD } from '../../event/loan.js';
+import type { Loan } from '../../event/loan.js';
 import { unpack } from '../parcel.js';
 import type { LogHeader, Reply } from '../region/log.js';
 import type { Crew } from './crew.js';
+import { Inbox } from './parcels.js';
 import {
   ANNOUNCE_EVERY_MS,
   type Announcement,
@@ -22,14 +23,16 @@ import { removeKeys, type Server } from './redis.js';
 const UNANSWERED_LIMIT = 25;
 const FAREWELL_MS = 1000;
 
-export type Answered = Answer & { readonly reply?: Reply };
+export type Answered = Answer & { readonly reply?: Reply; readonly loan: Loan };
 
 /** A driver's line to its workers, through Redis: it sends tasks, and brings back one answer for each. */
 export class Line {
   private readonly run = randomUUID();
   private readonly names = namesOf(this.run);
   private readonly pending = new Map<number, (answered: Answered | undefined) => void>();
-  private readonly connections: Redis[] = [];
+  /** The tickets whose chunks are in Redis. */
+  private readonly sent = new Set<number>();
+  private readonly connections: { disconnect(): void }[] = [];
   private redis!: Redis;
   private queue!: Queue<Task>;
   private timer: NodeJS.Timeout | undefined;
@@ -42,13 +45,14 @@ export class Line {
   constructor(
     private readonly server: Server,
     private readonly crew: Crew,
+    private readonly newLoan: () => Loan,
     private readonly onFailure: (error: unknown) => void,
   ) {}
 
   /** Resolves when a worker has joined, or the line has closed. */
   async open(description: Buffer): Promise<void> {
     const { names, crew } = this;
-    const [redis, listener, receiver] = await Promise.all([0, 1, 2].map(() => this.connect()));
+    const [redis, listener] = await Promise.all([this.connect(), this.connect()]);
     this.redis = redis;
     listener.on('message', (_channel, text) => {
       this.guard(async () => crew.hear(JSON.parse(text)));
@@ -66,7 +70,12 @@ export class Line {
       skipVersionCheck: true,
     });
     this.queue.on('error', () => {});
-    this.guard(() => this.receive(receiver));
+    const inbox = new Inbox(this.server.options, names.replies, {
+      newLoan: this.newLoan,
+      receive: (parcel, loan) => this.receive(parcel, loan),
+      lose: (reason) => this.fail(this.lost(messageOf(reason))),
+    });
+    this.connections.push(inbox);
     this.timer = setInterval(() => this.guard(() => this.beat()), ANNOUNCE_EVERY_MS);
     await this.announce({ run: this.run, version: VERSION });
     await this.newsUntil(() => crew.size > 0 || this.closed);
@@ -77,6 +86,7 @@ export class Line {
   ask(task: Omit<Task, 'ticket'>, bytes?: Uint8Array): Promise<Answered | undefined> {
     if (this.closed) return Promise.resolve(undefined);
     const ticket = this.tickets++;
+    if (bytes) this.sent.add(ticket);
     this.guard(async () => {
       if (bytes)
         await this.redis.set(this.names.chunk(ticket), Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
@@ -114,16 +124,13 @@ export class Line {
     return connection;
   }
 
-  private async receive(receiver: Redis): Promise<void> {
-    const { names } = this;
-    while (!this.closed) {
-      const [, parcel] = (await receiver.blpopBuffer(names.replies, 0)) as Buffer[];
-      const { header, parts } = unpack<Answer>(FOR_GOOD.copy(parcel));
-      // A task that was done twice, after a worker stalled, counts once.
-      this.pending.get(header.ticket)?.({ ...header, reply: parts[0] && unpack<LogHeader>(parts[0]) });
-      this.pending.delete(header.ticket);
-      this.guard(() => this.redis.unlink(names.chunk(header.ticket)));
-    }
+  private receive(parcel: Buffer, loan: Loan): void {
+    const { header, parts } = unpack<Answer>(parcel);
+    const { ticket } = header;
+    // A task that was done twice, after a worker stalled, counts once.
+    this.pending.get(ticket)?.({ ...header, loan, reply: parts[0] && unpack<LogHeader>(parts[0]) });
+    this.pending.delete(ticket);
+    if (this.sent.delete(ticket)) this.guard(() => this.redis.unlink(this.names.chunk(ticket)));
   }
 
   private async beat(): Promise<void> {

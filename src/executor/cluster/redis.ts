@@ -8,7 +8,7 @@ const CONNECT_TIMEOUT_MS = 5000;
 export class Server {
   readonly name: string;
   readonly database: number;
-  private readonly options: RedisOptions;
+  readonly options: RedisOptions;
 
   /** @param address a `redis://` or `rediss://` URL, or the path of a socket */
   constructor(address: string) {

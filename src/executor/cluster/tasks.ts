@@ -10,10 +10,14 @@ import type { Installation } from '../job.js';
 import { pack } from '../parcel.js';
 import type { Region } from '../region/region.js';
 import { sampleOf, withSameFile } from './files.js';
+import { pushCommand } from './parcels.js';
 import type { Answer, Names, Task } from './protocol.js';
 
 /** An input that is larger than this once decompressed is left to the driver, which can stream it. */
 const LARGEST_WHOLE = 64 * 1024 * 1024;
+
+/** A push may have brought back a key of a run that is over. A script that did the push would copy the reply twice. */
+const UNDO_IF_OVER = "if redis.call('exists', KEYS[1]) == 0 then redis.call('del', KEYS[2]) end";
 
 export interface Workplace extends Pick<Installation, 'readObject'> {
   readonly redis: Redis;
@@ -28,26 +32,28 @@ interface Fetched {
   readonly linesBefore?: number;
 }
 
-export async function answer(task: Task, place: Workplace): Promise<Buffer> {
+export async function answer(task: Task, place: Workplace): Promise<void> {
+  const { redis, names } = place;
   const loan = new Loan();
   try {
-    return await answerWith(loan, task, place);
+    const push = pushCommand(names.replies, await answerWith(loan, task, place), loan);
+    await Promise.all([redis.sendCommand(push), redis.eval(UNDO_IF_OVER, 2, names.description, names.replies)]);
   } finally {
     loan.end();
   }
 }
 
-async function answerWith(loan: Loan, task: Task, place: Workplace): Promise<Buffer> {
+async function answerWith(loan: Loan, task: Task, place: Workplace): Promise<Uint8Array[]> {
   const { ticket, root, mayGather, source } = task;
   // Whatever is wrong with the input, the driver will meet it too, and report it as a local run would.
   const fetched = await fetchInput(task, place, loan).catch(() => undefined);
-  if (fetched === undefined) return Buffer.concat(pack({ ticket } satisfies Answer, []));
+  if (fetched === undefined) return pack({ ticket } satisfies Answer, []);
   const { format, bytes, linesBefore = 0 } = fetched;
   await place.region.prepare(format);
   const isWhole = source.type === 'whole';
   const reply = place.region.work({ ticket, root, format, bytes, senderHasBytes: !isWhole, mayGather });
   const header: Answer = { ticket, chunk: isWhole ? { format, linesBefore, length: bytes.length } : undefined };
-  return Buffer.concat(pack(header, [Buffer.concat(pack(reply.header, reply.parts))]));
+  return pack(header, [loan.join(pack(reply.header, reply.parts))]);
 }
 
 async function fetchInput({ ticket, root, source }: Task, place: Workplace, loan: Loan): Promise<Fetched | undefined> {

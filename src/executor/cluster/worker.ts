@@ -33,9 +33,6 @@ const CHECK_EVERY_MS = 1000;
 /** One task is fetched or answered while another is worked on. */
 const TASKS_AT_ONCE = 2;
 
-/** Pushing onto a list would bring back a key of a run that is over. */
-const PUSH_IF_RUNNING = "if redis.call('exists', KEYS[1]) == 1 then redis.call('rpush', KEYS[2], ARGV[1]) end";
-
 interface Membership {
   readonly news: WorkerNews;
   readonly worker?: Worker;
@@ -112,9 +109,7 @@ export class ClusterWorker {
         readObject: installation.readObject,
         region: await regionFor(description, this.registry),
       };
-      const work = async ({ data }: { data: Task }): Promise<void> => {
-        await redis.eval(PUSH_IF_RUNNING, 2, names.description, names.replies, await answer(data, place));
-      };
+      const work = ({ data }: { data: Task }): Promise<void> => answer(data, place);
       const worker = new Worker(QUEUE, work, {
         connection: redis,
         prefix: names.prefix,

@@ -25,12 +25,7 @@ export class Replies {
   ) {}
 
   /** Call it only when the chunk's turn has come. Undefined means that this thread must do the chunk itself. */
-  async open(
-    source: Instance,
-    chunk: Chunk,
-    reply: Reply,
-    loan: Loan = this.run.newLoan(),
-  ): Promise<Decoded | undefined> {
+  async open(source: Instance, chunk: Chunk, reply: Reply, loan: Loan): Promise<Decoded | undefined> {
     const { run } = this;
     const { header, parts } = reply;
     const fits = header.subtotals?.every(([id, rows]) => run.instances[id].gathering?.accepts(rows)) ?? true;
