@@ -46,6 +46,15 @@ const noSubcommands = {
   },
 };
 
+/** A cluster's clients are 300 files, which take three times as long to load as one file of the parts that we use. */
+const CLUSTER_CLIENTS = "export { Queue, Worker } from 'bullmq'; export { Command, Redis } from 'ioredis';";
+const clusterClientsApart = {
+  name: 'cluster-clients-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^(bullmq|ioredis)$/ }, () => ({ path: './cluster-clients.cjs', external: true }));
+  },
+};
+
 export async function buildCommand(common) {
   const commonJs = { ...common, format: 'cjs', supported: { 'dynamic-import': false } };
   const processors = [];
@@ -53,7 +62,7 @@ export async function buildCommand(common) {
   const { outputFiles } = await build({
     ...commonJs,
     entryPoints: ['src/entries.ts'],
-    plugins: [processorsApart(processors), noSubcommands],
+    plugins: [processorsApart(processors), noSubcommands, clusterClientsApart],
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
     footer: { js: '})' },
@@ -70,6 +79,13 @@ export async function buildCommand(common) {
     outExtension: { '.js': '.cjs' },
     plugins: [runningApi],
     footer: { js: 'module.exports = module.exports.default;' },
+  });
+  await build({
+    ...commonJs,
+    stdin: { contents: CLUSTER_CLIENTS, resolveDir: '.' },
+    external: ['msgpackr-extract', 'pg', 'redis', 'supports-color'],
+    minifyWhitespace: true,
+    outfile: 'dist/cluster-clients.cjs',
   });
   // esbuild leaves other characters in comments and regular expressions.
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
