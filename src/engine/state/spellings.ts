@@ -33,7 +33,7 @@ export class Spellings implements RawReader {
   private used = 0;
   private count = 0;
   /** By entry. */
-  private places: number[] = [];
+  private readonly places: number[] = [];
   private readonly missed = { block: Block.of(''), start: 0, end: 0, head: 0 };
 
   constructor() {
@@ -88,7 +88,7 @@ export class Spellings implements RawReader {
 
   clear(): void {
     if (this.count === 0) return;
-    this.places = [];
+    this.places.length = 0;
     this.rebuild();
   }
 

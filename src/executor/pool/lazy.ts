@@ -1,3 +1,4 @@
+import type { EventLoopUtilization } from 'node:perf_hooks';
 import type { Instance } from '../../engine/instance.js';
 import type { Run } from '../../engine/run.js';
 import type { Claim, Offload } from '../../engine/sources/offload.js';
@@ -9,6 +10,9 @@ import type { Pool } from './pool.js';
 /** Threads take some tens of milliseconds to start, which input of these sizes repays. */
 const KNOWN_BYTES = 16 * 1024 * 1024;
 const SEEN_BYTES = 4 * 1024 * 1024;
+/** A stream comes at its own pace, so threads help only if this one cannot keep up: this busy, for this much longer. */
+const BUSY_SHARE = 0.8;
+const OVERTIME_MS = 40;
 /** A live feed's small chunks are done sooner than they are handed over. */
 const SMALLEST_CHUNK = 16 * 1024;
 /** Beyond this the main thread cannot keep up with the rest, unless the user knows better. */
@@ -23,6 +27,8 @@ export class LazyPool implements Offload {
   private pool: Pool | undefined;
   private starting: Promise<void> | undefined;
   private seen = 0;
+  private usage: EventLoopUtilization | undefined;
+  private overtimeMs = 0;
   private closed = false;
 
   constructor(
@@ -39,7 +45,8 @@ export class LazyPool implements Offload {
     const { length } = chunk.content;
     if (length < SMALLEST_CHUNK && this.job.threading.executor === 'auto') return undefined;
     this.seen += length;
-    if (this.seen >= SEEN_BYTES || source.tally.expectedBytes >= KNOWN_BYTES) void this.start();
+    const isLarge = this.seen >= SEEN_BYTES || source.tally.expectedBytes >= KNOWN_BYTES;
+    if (isLarge && !this.starting && (!(chunk.content instanceof Uint8Array) || this.isOverworked())) void this.start();
     return this.pool?.submit(chunk, source);
   }
 
@@ -51,6 +58,14 @@ export class LazyPool implements Offload {
   async close(): Promise<void> {
     this.closed = true;
     await this.pool?.close();
+  }
+
+  private isOverworked(): boolean {
+    const now = performance.eventLoopUtilization();
+    const { active, idle } = performance.eventLoopUtilization(now, this.usage ?? now);
+    this.usage = now;
+    this.overtimeMs = Math.max(0, this.overtimeMs + active - BUSY_SHARE * (active + idle));
+    return this.overtimeMs >= OVERTIME_MS;
   }
 
   private async load(): Promise<void> {

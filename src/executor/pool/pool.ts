@@ -20,6 +20,8 @@ import { createRooms, LentRooms } from './rooms.js';
 const CHUNKS_PER_THREAD = 5;
 /** Chunks that the main thread scans before their turn. Each takes memory, which is dear to touch for the first time. */
 const MOST_OWN_AHEAD = 2;
+/** Enough for a lone worker to have done every chunk in flight. */
+const ROOMS_PER_WORKER = 2 * CHUNKS_PER_THREAD + 2;
 const RING_BYTES = 4 * 1024 * 1024;
 const SMALLEST_SLAB = 1280 * 1024;
 /** About what it costs to compile the stages for a worker. A lone one only scans until it has been idle for as long. */
@@ -77,7 +79,7 @@ export class Pool implements Offload {
     for (let i = 0; i < threads - 1; i++) {
       const replies = createRing({ capacity: RING_BYTES });
       const { slabs, slabBytes } = this;
-      const rooms = createRooms(this.window + 2, slabBytes);
+      const rooms = createRooms(ROOMS_PER_WORKER, slabBytes);
       const tickets = handles[i % handles.length];
       const orders: PoolOrders = { blueprint, plan, tickets, replies, slabs, slabBytes, rooms, patienceMs };
       this.workers.push({ reader: new RingReader(replies), rooms: new LentRooms(rooms) });
