@@ -3,12 +3,10 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { BIN, checkAgreement, isInstalled, race, usageOf, winnow } from '../commands.js';
-import { FOLDER, inputs } from '../inputs.js';
-import { WORKFLOWS } from '../jobs.js';
+import { FOLDER } from '../inputs.js';
+import { LONG_TIMES, longJob, WORKFLOWS } from '../jobs.js';
 import { cost, type Result, time } from '../result.js';
 
-/** The input is read this many times over, since a cluster takes half a second to start and is for long jobs. */
-const TIMES = 4;
 const SOCKET = join(FOLDER, 'redis.sock');
 
 async function serve(program: string, args: readonly string[], ready: RegExp): Promise<ChildProcess> {
@@ -22,18 +20,18 @@ async function serve(program: string, args: readonly string[], ready: RegExp): P
 
 export async function* cluster(): AsyncIterable<Result> {
   if (!isInstalled('redis-server')) return console.log('Skipped: redis-server is not installed.');
-  const input = `read ${`"${inputs.large()}" `.repeat(TIMES)}`;
   const servers = [await serve('redis-server', ['--port', '0', '--unixsocket', SOCKET, '--save', ''], /ready to/i)];
   try {
     servers.unshift(
       await serve(process.execPath, [BIN, '-v', '--worker', SOCKET, '--allow-read', FOLDER], /listening/),
     );
     for (const name of ['filter', 'sum', 'uniq'] as const) {
-      const workflow = WORKFLOWS[name].replace('json ', () => input);
+      // A cluster takes a while to start, and is for long jobs.
+      const workflow = longJob(WORKFLOWS[name]);
       const pair = [winnow(['--cluster', SOCKET, workflow]), winnow([workflow])];
       await checkAgreement(pair);
-      const [driven, local] = race(pair, 3);
-      yield cost(`${name}, workers reading ${TIMES} large files`, driven, 'local pool', local, 1.5);
+      const [driven, local] = race(pair);
+      yield cost(`${name}, workers reading ${LONG_TIMES} large files`, driven, 'local pool', local, 1.5);
       const startUp = usageOf(winnow(['--cluster', SOCKET, WORKFLOWS[name]])).cpuSeconds;
       const driver = usageOf(pair[0]).cpuSeconds - startUp;
       const whole = usageOf(winnow(['-j', '1', workflow])).cpuSeconds;

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { checkAgreement, peer, race, winnow } from '../commands.js';
 import { inputs } from '../inputs.js';
-import { WORKFLOWS } from '../jobs.js';
+import { LONG_TIMES, longJob, WORKFLOWS } from '../jobs.js';
 import { cost, type Result, speed, time } from '../result.js';
 
 interface Job {
@@ -139,6 +139,10 @@ export async function* duckdb(): AsyncIterable<Result> {
   for (const { name, workflow, input } of EVERYDAY) {
     const [two, one] = race(['2', '1'].map((threads) => winnow(['-j', threads, workflow], input())));
     yield speed(`${name} on two threads`, two, 'one thread', one, 1.5);
+  }
+  for (const { name, workflow } of EVERYDAY) {
+    const [two, one] = race(['2', '1'].map((threads) => winnow(['-j', threads, longJob(workflow)])));
+    yield speed(`${name} on two threads, ${LONG_TIMES} times the input`, two, 'one thread', one);
   }
 }
 

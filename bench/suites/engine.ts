@@ -11,6 +11,8 @@ const STAGES = [
   ['match ok', 'also reads and tests a field', undefined],
 ] as const;
 const MORE_STAGES = 20;
+/** The difference sought is smaller than that between two runs. */
+const WATCHING_ROUNDS = 41;
 const SMALL_EVENTS = scaled(6_000_000);
 
 export async function* engine(): AsyncIterable<Result> {
@@ -40,7 +42,7 @@ export async function* engine(): AsyncIterable<Result> {
   const watching = [['--stats'], ['--report', join(FOLDER, 'report.html')], []];
   const [stats, report, plain] = race(
     watching.map((flags) => winnow([...flags, WORKFLOWS.select], inputs.large())),
-    15,
+    WATCHING_ROUNDS,
   );
   yield cost('select with `--stats`', stats, 'without', plain, 1.03);
   yield cost('select with `--report`', report, 'without', plain, 1.03);
