@@ -47,13 +47,18 @@ function runOnce({ argv, input }: Command): { readonly seconds: number; readonly
   return { seconds, stderr };
 }
 
-function median(values: readonly number[]): number {
+export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** The median seconds of each. They take turns, so that a slow spell of the machine falls on all alike. */
+/** The seconds of each, by round. They take turns, so that a slow spell of the machine falls on all alike. */
+export function timesOf(commands: readonly Command[], rounds: number): number[][] {
+  return Array.from({ length: rounds }, () => commands.map((command) => runOnce(command).seconds));
+}
+
+/** The median seconds of each. */
 export function race(commands: readonly Command[], rounds: number = ROUNDS): number[] {
-  const times = Array.from({ length: rounds }, () => commands.map((command) => runOnce(command).seconds));
+  const times = timesOf(commands, rounds);
   return commands.map((_, i) => median(times.map((round) => round[i])));
 }
 

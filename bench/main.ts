@@ -5,12 +5,26 @@ import { rowOf, type Suite, TABLE_HEAD } from './result.js';
 import { cluster } from './suites/cluster.js';
 import { duckdb, shapes } from './suites/duckdb.js';
 import { engine } from './suites/engine.js';
+import { insight } from './suites/insight.js';
 import { memory, soak } from './suites/memory.js';
 import { parse } from './suites/parse.js';
 import { scaling } from './suites/scaling.js';
+import { threads } from './suites/threads.js';
 import { timing } from './suites/timing.js';
 
-const SUITES: Record<string, Suite> = { parse, duckdb, shapes, engine, timing, cluster, memory, soak, scaling };
+const SUITES: Record<string, Suite> = {
+  parse,
+  duckdb,
+  shapes,
+  threads,
+  engine,
+  insight,
+  timing,
+  cluster,
+  memory,
+  soak,
+  scaling,
+};
 
 // Node reads these certificates at every start, which would flatter the ratios of short runs.
 delete process.env.NODE_EXTRA_CA_CERTS;

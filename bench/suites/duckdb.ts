@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { checkAgreement, peer, race, winnow } from '../commands.js';
 import { inputs } from '../inputs.js';
-import { LONG_TIMES, longJob, WORKFLOWS } from '../jobs.js';
+import { WORKFLOWS } from '../jobs.js';
 import { cost, type Result, speed, time } from '../result.js';
 
 interface Job {
@@ -136,14 +136,6 @@ export async function* duckdb(): AsyncIterable<Result> {
   yield cost('sum by key through a pipe', piped, 'from the file', direct);
   const [startUp] = race([peer('duckdb', ['SELECT 1'])]);
   yield { measure: "DuckDB's start-up, included above", winnow: '', peer: time(startUp), figure: startUp, unit: 's' };
-  for (const { name, workflow, input } of EVERYDAY) {
-    const [two, one] = race(['2', '1'].map((threads) => winnow(['-j', threads, workflow], input())));
-    yield speed(`${name} on two threads`, two, 'one thread', one, 1.5);
-  }
-  for (const { name, workflow } of EVERYDAY) {
-    const [two, one] = race(['2', '1'].map((threads) => winnow(['-j', threads, longJob(workflow)])));
-    yield speed(`${name} on two threads, ${LONG_TIMES} times the input`, two, 'one thread', one);
-  }
 }
 
 export async function* shapes(): AsyncIterable<Result> {

@@ -1,9 +1,7 @@
 // What the machinery itself costs.
-import { join } from 'node:path';
 import { race, winnow } from '../commands.js';
-import { FOLDER, inputs, scaled } from '../inputs.js';
-import { WORKFLOWS } from '../jobs.js';
-import { cost, type Result, time } from '../result.js';
+import { inputs, scaled } from '../inputs.js';
+import { type Result, time } from '../result.js';
 import { measureRing } from '../ring-rates.js';
 
 const STAGES = [
@@ -11,8 +9,6 @@ const STAGES = [
   ['match ok', 'also reads and tests a field', undefined],
 ] as const;
 const MORE_STAGES = 20;
-/** The difference sought is smaller than that between two runs. */
-const WATCHING_ROUNDS = 41;
 const SMALL_EVENTS = scaled(6_000_000);
 
 export async function* engine(): AsyncIterable<Result> {
@@ -38,12 +34,4 @@ export async function* engine(): AsyncIterable<Result> {
     unit: 'x speed',
     atLeast: 10,
   };
-
-  const watching = [['--stats'], ['--report', join(FOLDER, 'report.html')], []];
-  const [stats, report, plain] = race(
-    watching.map((flags) => winnow([...flags, WORKFLOWS.select], inputs.large())),
-    WATCHING_ROUNDS,
-  );
-  yield cost('select with `--stats`', stats, 'without', plain, 1.03);
-  yield cost('select with `--report`', report, 'without', plain, 1.03);
 }
