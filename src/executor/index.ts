@@ -32,7 +32,7 @@ export async function prepare(given: Job): Promise<Execution> {
 async function explain({ run }: Engine, { graph, threading }: Job, threads: number): Promise<Explanation> {
   if (threads === 1) return { heading: 'sequential: one thread', places: graph.stages.map(() => 'main thread') };
   const { placesIn, planRegion } = await import('./region/plan.js');
-  const when = threading.executor === 'auto' ? ', started once the input passes a few MiB' : '';
+  const when = threading.executor === 'auto' ? ', started if the input is large enough to repay it' : '';
   return {
     heading: `pool: ${threads} threads${when}; all of them parse input`,
     places: placesIn(graph, planRegion(run), 'all threads', 'main thread'),
