@@ -122,7 +122,7 @@ test('--stats counts the same on any number of threads, even when the run stops 
   const cwd = scratch({ input: Array.from({ length: 500 }, (_, n) => `{"n":${n}}\n`).join('') });
   const counts = async (threads) => {
     const env = { WINNOW_CHUNK_BYTES: '1000', WINNOW_SCHEDULE: 'static' };
-    const args = ['-j', threads, '--stats-json', 'stats', 'json | match "n > `9`" | select n | head -n 120'];
+    const args = ['-j', threads, '--stats-json', `${cwd}/stats`, 'json | match "n > `9`" | select n | head -n 120'];
     const result = await winnow(args, { cwd, env, stdinFile: `${cwd}/input` });
     return JSON.parse(result.file('stats')).stages.map((stage) => [stage.in, stage.out]);
   };

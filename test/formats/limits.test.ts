@@ -46,14 +46,16 @@ test.each([
   ['@', '[', ']'],
   ['Records', '{"Records":[', ']}'],
 ])('a 400 MB array at %s is read in flat memory', async (path, opening, closing) => {
-  const files = { 'peak.cjs': "process.on('exit', () => console.error(process.resourceUsage().maxRSS));" };
+  // Linux starts a child's `maxRSS` at its parent's, so the peak is read from /proc.
+  const status = "require('node:fs').readFileSync('/proc/self/status', 'latin1')";
+  const files = { 'peak.cjs': `process.on('exit', () => console.error(${status}));` };
   const args = ['-j', '1', `json --records ${path} | match last`];
   const run = start(args, { files, env: { NODE_OPTIONS: '--require ./peak.cjs' } });
   const elements = `{"text":"${'x'.repeat(988)}"},`.repeat(1000);
   await pipeline(Readable.from(padded(opening, elements, 400, `{"last":true}${closing}`)), run.child.stdin);
   const { stdout, stderr } = await run.done;
   expect(stdout).toBe('{"last":true}\n');
-  expect(Number(stderr) * 1024).toBeLessThan(250 * MIB);
+  expect(/VmHWM:\s*(\d+)/.exec(stderr)[1] * 1024).toBeLessThan(250 * MIB);
 });
 
 test('integers beyond 2^53 keep every digit through compare, key, sort and print', async () => {
