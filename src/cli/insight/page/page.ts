@@ -49,6 +49,13 @@ function graphOf({ stages, edges, bottleneck }: Summary, layout: Layout | undefi
   return markup`<div class="scroll"><div style="min-width:${layout.width * SMALLEST_SCALE}px">${svg}</div></div>`;
 }
 
+/** A browser would otherwise break a line after a flag's dashes. */
+function withWholeFlags(text: string): Markup[] {
+  return text
+    .split(/(?<= )(--?\w)/)
+    .map((part, i) => (i % 2 ? markup`<span class="whole">${part}</span>` : markup`${part}`));
+}
+
 function rowOf(stage: StageSummary, isMarked: boolean): Markup {
   const cells = COLUMNS.map(({ heading, cell }) => {
     const text = cell(stage);
@@ -58,7 +65,7 @@ function rowOf(stage: StageSummary, isMarked: boolean): Markup {
   });
   const notes = notesOn(stage).join(', ');
   return markup`<tr${isMarked && markup` class="marked"`}><td class="number">${stage.id}</td>
-    <td class="text"><code>${clipText(stage.text, LONGEST_TEXT)}</code>${notes && markup`<div class="notes">${notes}</div>`}</td>${cells}</tr>\n`;
+    <td class="text"><code>${withWholeFlags(clipText(stage.text, LONGEST_TEXT))}</code>${notes && markup`<div class="notes">${notes}</div>`}</td>${cells}</tr>\n`;
 }
 
 export interface PageContent {

@@ -21,6 +21,7 @@ dd{margin:0;font-size:22px;font-weight:600;white-space:nowrap}
 dd,table,.chart{font-variant-numeric:tabular-nums}
 .verdict{margin:14px 0 0;padding-top:12px;border-top:1px solid var(--rule)}
 .verdict b{color:var(--hot)}
+.whole{white-space:nowrap}
 .verdict code{padding:2px 6px;border-radius:4px;background:var(--warm)}
 .scroll{overflow-x:auto}
 .graph{display:block;margin:0 auto;max-width:100%;height:auto}
