@@ -24,5 +24,5 @@ function* watching(job: string, rounds: number, workflow: string, input?: string
 
 export function* insight(): Iterable<Result> {
   yield* watching('select', 101, WORKFLOWS.select, inputs.large());
-  yield* watching(`select on ${LONG_TIMES} times the input`, 41, longJob(WORKFLOWS.select));
+  yield* watching(`select on ${LONG_TIMES} times the input`, 25, longJob(WORKFLOWS.select));
 }
