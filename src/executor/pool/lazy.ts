@@ -46,7 +46,8 @@ export class LazyPool implements Offload {
     if (length < SMALLEST_CHUNK && this.job.threading.executor === 'auto') return undefined;
     this.seen += length;
     const isLarge = this.seen >= SEEN_BYTES || source.tally.expectedBytes >= KNOWN_BYTES;
-    if (isLarge && !this.starting && (!(chunk.content instanceof Uint8Array) || this.isOverworked())) void this.start();
+    const isStreamed = chunk.content instanceof Uint8Array;
+    if (isLarge && !this.starting && (!isStreamed || this.isOverworked())) void this.start();
     return this.pool?.submit(chunk, source);
   }
 

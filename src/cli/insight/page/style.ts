@@ -12,6 +12,7 @@ h2 small{margin-left:8px;font-size:13px;font-weight:400}
 h2 small,dt,th,time,.notes,.number,.none,.chart{color:var(--faint)}
 time{margin-left:auto}
 code,.notes{font:12px/1.6 var(--mono);overflow-wrap:anywhere}
+.whole{white-space:nowrap}
 .status{padding:0 10px;border:1px solid;border-radius:12px;font-size:12px;color:var(--faint)}
 .status.running{color:var(--accent)}.status.interrupted{color:var(--hot)}.status.failed,.bad{color:var(--bad)}
 section{padding:16px 20px;background:var(--paper);border:1px solid var(--rule);border-radius:10px}
@@ -21,7 +22,6 @@ dd{margin:0;font-size:22px;font-weight:600;white-space:nowrap}
 dd,table,.chart{font-variant-numeric:tabular-nums}
 .verdict{margin:14px 0 0;padding-top:12px;border-top:1px solid var(--rule)}
 .verdict b{color:var(--hot)}
-.whole{white-space:nowrap}
 .verdict code{padding:2px 6px;border-radius:4px;background:var(--warm)}
 .scroll{overflow-x:auto}
 .graph{display:block;margin:0 auto;max-width:100%;height:auto}
